@@ -1,0 +1,87 @@
+// Builds dist/. There is one copy of the code, in CommonJS, and each ESM entry re-exports it, so a
+// class is the same class however it was loaded. `import()` marks a chunk that loads on first use.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import * as esbuild from 'esbuild';
+
+const ENTRIES = {
+  index: 'server/index.ts',
+  driver: 'driver/index.ts',
+  bson: 'driver/bson/index.ts',
+};
+const COMMAND = 'server/cli/bin.ts';
+const TARGET = 'node20.19';
+
+function write(name, text, options) {
+  const file = path.resolve('dist', name);
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, text, options);
+}
+
+/** esbuild splits ESM only, so the chunks are converted afterwards. */
+async function writeCommonJsChunks() {
+  const { outputFiles, metafile } = await esbuild.build({
+    entryPoints: { ...ENTRIES, bin: COMMAND },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: TARGET,
+    packages: 'external',
+    define: { 'import.meta.filename': '__filename', 'import.meta.dirname': '__dirname' },
+    metafile: true,
+    write: false,
+  });
+  for (const file of outputFiles) {
+    const { code } = await esbuild.transform(file.text, {
+      format: 'cjs',
+      target: TARGET,
+      banner: "'use strict';",
+      // Jest's CommonJS sandbox has no `import()`.
+      supported: { 'dynamic-import': false },
+    });
+    write(file.path, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
+  }
+  return metafile;
+}
+
+function writeEntry(name, source, exported) {
+  const names = exported.filter((key) => key !== 'default').join(', ');
+  const hasDefault = exported.includes('default');
+  const script = [
+    "import { createRequire } from 'node:module';",
+    `const entry = createRequire(import.meta.url)('./${name}.cjs');`,
+    `export const { ${names} } = entry;`,
+    hasDefault ? 'export default entry.default;' : '',
+  ];
+  write(`${name}.mjs`, script.join('\n'));
+  const types = `export * from './types/${source.replace(/\.ts$/, '.js')}';\n`;
+  write(`${name}.d.mts`, types);
+  write(`${name}.d.cts`, types);
+}
+
+function writeDeclarations() {
+  const files = Object.values(ENTRIES).map((source) => `../${source}`);
+  const compilerOptions = { noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true };
+  const project = {
+    extends: '../tsconfig.json',
+    compilerOptions: { ...compilerOptions, rootDir: '..', outDir: 'types' },
+    include: [],
+    files,
+  };
+  write('tsconfig.json', JSON.stringify(project));
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '-p', 'dist/tsconfig.json'], { stdio: 'inherit' });
+  fs.rmSync('dist/tsconfig.json');
+  write('types/package.json', '{ "type": "commonjs" }\n');
+}
+
+fs.rmSync('dist', { recursive: true, force: true });
+const { outputs } = await writeCommonJsChunks();
+for (const [name, source] of Object.entries(ENTRIES)) writeEntry(name, source, outputs[`dist/${name}.cjs`].exports);
+if (!process.argv.includes('--no-types')) writeDeclarations();
