@@ -1,0 +1,39 @@
+import type { Collator, DateTime, MaybeValue, Timestamp, Value } from '../values/index.ts';
+
+/** What a running query needs from the command that it belongs to. */
+export interface Runtime {
+  /** `$$NOW`: fixed for the whole command. */
+  readonly now: DateTime;
+  /** `$$CLUSTER_TIME`: fixed for the whole command, and absent on a standalone. */
+  readonly clusterTime: Timestamp | undefined;
+  /** `$$USER_ROLES`. */
+  readonly userRoles: readonly Value[];
+  /** Whether the client asked for the Stable API only. */
+  readonly apiStrict: boolean;
+  /** From the server's generator, in [0, 1). */
+  random(): number;
+  /** A timestamp later than any before it, as `$currentDate` writes. */
+  nextTimestamp(): Timestamp;
+  /** Throws if the command was killed or is out of time. For long loops that cannot yield a pause. */
+  checkInterrupt(): void;
+}
+
+/** A variable's storage. Evaluation is synchronous, so its owner sets `value` and then runs the body. */
+export interface Variable {
+  value: MaybeValue;
+  /** Set once, before anything that uses it is compiled: a command's `let`. */
+  readonly constant?: boolean;
+}
+
+/** All that a compiler needs beside the text that it compiles. */
+export interface QueryContext {
+  readonly runtime: Runtime;
+  readonly collator: Collator | undefined;
+  readonly variables: ReadonlyMap<string, Variable>;
+  /** Called at compile time for each `$meta` in use. It throws if that metadata will not be there. */
+  readonly requireMetadata?: (name: string) => void;
+}
+
+export function withVariables<C extends QueryContext>(context: C, added: Iterable<readonly [string, Variable]>): C {
+  return { ...context, variables: new Map([...context.variables, ...added]) };
+}

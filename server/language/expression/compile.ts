@@ -1,0 +1,97 @@
+/*
+ * Turns an aggregation expression into a closure. Mistakes in the expression are raised here, before
+ * any document is seen. So are the errors of its constant parts, which MongoDB too evaluates up front.
+ */
+import { Code, Doc, DocBuilder, checkFieldName, fail, isArray } from '../../values/index.ts';
+import type { Value } from '../../values/index.ts';
+import { withVariables } from '../context.ts';
+import type { QueryContext, Variable } from '../context.ts';
+import { constant } from './operator.ts';
+import type { Expression, OperandCompiler } from './operator.ts';
+import { OPERATORS } from './table.ts';
+import { checkVariableName, compileReference } from './variables.ts';
+
+const NOT_ONE_OPERATOR = 15983;
+const DUPLICATE_FIELD = 16406;
+const LET_READS_FIELD = 4890500;
+
+/** Compiles the operands of one node, and notes whether any of them varies. */
+class NodeCompiler implements OperandCompiler {
+  varies = false;
+
+  constructor(readonly context: QueryContext) {}
+
+  compile(operand: Value): Expression {
+    return this.noted(compileExpression(operand, this.context));
+  }
+
+  compileWith(variables: Iterable<readonly [string, Variable]>, body: Value): Expression {
+    return this.noted(compileExpression(body, withVariables(this.context, variables)));
+  }
+
+  markVarying(): void {
+    this.varies = true;
+  }
+
+  private noted(expression: Expression): Expression {
+    if (expression.constant === undefined) this.varies = true;
+    return expression;
+  }
+}
+
+function compileArray(items: readonly Value[], compiler: OperandCompiler): Expression {
+  const elements = items.map((item) => compiler.compile(item));
+  return (root) => elements.map((element) => element(root) ?? null);
+}
+
+function compileObject(spec: Doc, compiler: OperandCompiler): Expression {
+  const names = spec.keys;
+  const fields = names.map((name, index) => {
+    checkFieldName(name);
+    if (spec.shape.indexOf(name) < index) fail(DUPLICATE_FIELD, `duplicate field name in an object literal: ${name}`);
+    return compiler.compile(spec.valueAt(index));
+  });
+  return (root) => {
+    const builder = new DocBuilder();
+    for (let i = 0; i < fields.length; i++) builder.add(names[i], fields[i](root));
+    return builder.build();
+  };
+}
+
+function compileOperator(spec: Doc, compiler: OperandCompiler): Expression {
+  if (spec.size > 1) fail(NOT_ONE_OPERATOR, 'An object representing an expression must have exactly one field');
+  const [name] = spec.keys;
+  const operator = OPERATORS.get(name) ?? fail(Code.InvalidPipelineOperator, `Unrecognized expression '${name}'`);
+  return operator(spec.valueAt(0), compiler, name);
+}
+
+export function compileExpression(spec: Value, context: QueryContext): Expression {
+  if (typeof spec === 'string' && spec.startsWith('$')) return compileReference(spec, context);
+  const compiler = new NodeCompiler(context);
+  let expression: Expression;
+  if (isArray(spec)) expression = compileArray(spec, compiler);
+  else if (!(spec instanceof Doc) || spec.size === 0) return constant(spec);
+  else expression = (spec.keys[0].startsWith('$') ? compileOperator : compileObject)(spec, compiler);
+  return compiler.varies ? expression : constant(expression(Doc.EMPTY));
+}
+
+/** Whether the expression reads the current document, rather than only constants and variables. */
+export function readsDocument(spec: Value): boolean {
+  if (typeof spec === 'string') return /^\$(?!\$)|^\$\$(?:ROOT|CURRENT)(?:\.|$)/.test(spec);
+  if (isArray(spec)) return spec.some(readsDocument);
+  return spec instanceof Doc && !spec.has('$literal') && !spec.has('$const') && spec.values().some(readsDocument);
+}
+
+/** Evaluates a command's `let` and adds its variables to the context. */
+export function withLet<C extends QueryContext>(context: C, definitions: Doc | undefined): C {
+  if (definitions === undefined) return context;
+  const variables = new Map(context.variables);
+  const extended = { ...context, variables };
+  for (const [name, spec] of definitions.entries()) {
+    checkVariableName(name);
+    const expression = compileExpression(spec, extended);
+    if (readsDocument(spec)) fail(LET_READS_FIELD, "A command's 'let' cannot refer to a field of a document");
+    variables.set(name, { value: expression(Doc.EMPTY), constant: true });
+  }
+  return extended;
+}
