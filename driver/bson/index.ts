@@ -1,6 +1,9 @@
 export { BsonBinaryWriter, type BinaryWriterOptions } from './binary-writer.ts';
+export { decodeWith, type BsonCallback } from './callback.ts';
+export { BsonDocumentWriter, decode, DocumentCallback, type DocumentOptions } from './document-callback.ts';
 export { BsonDecodeError, BsonDepthError, BsonEncodeError, BsonStateError } from './errors.ts';
 export { BsonInput } from './input.ts';
+export { ExtendedJsonWriter, type JsonWriterOptions } from './json-writer.ts';
 export { OutputBuffer } from './output-buffer.ts';
 export type { PipeOptions } from './pipe.ts';
 export { BsonReader, type Mark, type ReaderOptions, type ReaderState } from './reader.ts';
