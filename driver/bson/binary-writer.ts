@@ -106,7 +106,12 @@ export class BsonBinaryWriter extends BsonWriter<Lengths> {
   }
 
   protected putBinary({ subtype, bytes }: BinaryValue): void {
-    writeBinaryValue(this.element(BsonType.Binary), subtype, bytes);
+    const output = this.element(BsonType.Binary);
+    const repeatsLength = subtype === OLD_BINARY_SUBTYPE;
+    output.writeInt32(repeatsLength ? bytes.length + 4 : bytes.length);
+    output.writeByte(subtype);
+    if (repeatsLength) output.writeInt32(bytes.length);
+    output.writeBytes(bytes);
   }
 
   protected putRegex({ pattern, options }: RegexValue): void {
@@ -128,12 +133,4 @@ export class BsonBinaryWriter extends BsonWriter<Lengths> {
     else output.writeCString(this.name);
     return output;
   }
-}
-
-export function writeBinaryValue(output: OutputBuffer, subtype: number, bytes: Uint8Array): void {
-  const repeatsLength = subtype === OLD_BINARY_SUBTYPE;
-  output.writeInt32(repeatsLength ? bytes.length + 4 : bytes.length);
-  output.writeByte(subtype);
-  if (repeatsLength) output.writeInt32(bytes.length);
-  output.writeBytes(bytes);
 }

@@ -37,10 +37,10 @@ export class BsonInput {
     return this.bytes[this.skip(1)];
   }
 
-  /** A copy of the next `size` bytes, in memory of its own. */
-  readBytes(size: number): Uint8Array {
+  /** A copy of the next `size` bytes, in memory of its own: a pooled one would keep the whole pool alive. */
+  readBytes(size: number): Buffer {
     const start = this.skip(size);
-    const copy = new Uint8Array(size);
+    const copy = Buffer.alloc(size);
     if (size > SHORT_TEXT) this.bytes.copy(copy, 0, start, start + size);
     else for (let i = 0; i < size; i++) copy[i] = this.bytes[start + i];
     return copy;

@@ -201,7 +201,7 @@ export class BsonReader {
     return this.begin(BsonType.String, name).readString();
   }
 
-  readBinary(name?: string): BinaryValue {
+  readBinary(name?: string): BinaryValue<Buffer> {
     const input = this.begin(BsonType.Binary, name);
     let length = this.readBinaryLength();
     const subtype = input.readByte();
@@ -224,7 +224,7 @@ export class BsonReader {
   }
 
   /** The 12 bytes of an ObjectId. */
-  readObjectId(name?: string): Uint8Array {
+  readObjectId(name?: string): Buffer {
     return this.begin(BsonType.ObjectId, name).readBytes(OBJECT_ID_SIZE);
   }
 
@@ -254,7 +254,7 @@ export class BsonReader {
     return { pattern: input.readCString(), options: input.readCString() };
   }
 
-  readDbPointer(name?: string): DbPointerValue {
+  readDbPointer(name?: string): DbPointerValue<Buffer> {
     const input = this.begin(BsonType.DbPointer, name);
     return { namespace: input.readString(), id: input.readBytes(OBJECT_ID_SIZE) };
   }
@@ -297,7 +297,7 @@ export class BsonReader {
   }
 
   /** The 16 bytes of a decimal128, least significant first. */
-  readDecimal128(name?: string): Uint8Array {
+  readDecimal128(name?: string): Buffer {
     return this.begin(BsonType.Decimal128, name).readBytes(DECIMAL128_SIZE);
   }
 

@@ -38,9 +38,9 @@ export const DEFAULT_MAX_DEPTH = 1024;
 export type ContainerKind = 'document' | 'array' | 'scope';
 
 /** A binary value. For subtype 2, `bytes` leaves out the repeated length. */
-export interface BinaryValue {
+export interface BinaryValue<Bytes = Uint8Array> {
   readonly subtype: number;
-  readonly bytes: Uint8Array;
+  readonly bytes: Bytes;
 }
 
 export interface RegexValue {
@@ -55,7 +55,7 @@ export interface TimestampValue {
 }
 
 /** The deprecated DBPointer: a namespace and the 12 bytes of an ObjectId. */
-export interface DbPointerValue {
+export interface DbPointerValue<Bytes = Uint8Array> {
   readonly namespace: string;
-  readonly id: Uint8Array;
+  readonly id: Bytes;
 }

@@ -1,3 +1,4 @@
+export * from './codec.ts';
 export * from './decimal.ts';
 export * from './document.ts';
 export * from './errors.ts';
