@@ -1,4 +1,6 @@
+export * from './arithmetic.ts';
 export * from './codec.ts';
+export * from './decimal-arithmetic.ts';
 export * from './decimal.ts';
 export * from './document.ts';
 export * from './errors.ts';
