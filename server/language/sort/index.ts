@@ -1,0 +1,133 @@
+import { Code, Doc, Double, compareValues, fail, fieldReader, isArray } from '../../values/index.ts';
+import type { Collator, MaybeValue, Path, Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
+import { PAUSE, streamOf } from '../stream.ts';
+import type { Stream } from '../stream.ts';
+import { parseSortParts } from './parts.ts';
+import type { SortPart } from './parts.ts';
+import { forEachTuple } from './tuples.ts';
+
+export type { SortPart };
+
+/** One value for each part of the sort. */
+export type SortKey = readonly Value[];
+
+export interface Sort {
+  readonly spec: Doc;
+  readonly parts: readonly SortPart[];
+  /** With arrays, the document's key that sorts first. */
+  keyOf(doc: Doc): SortKey;
+  compareKeys(a: SortKey, b: SortKey): number;
+  /** Stable. With a limit, it holds little more than that many documents. */
+  sort(input: Stream, limit?: number): Stream;
+}
+
+type CompareKeys = Sort['compareKeys'];
+/** Writes a document's key into `key`, so that a document that misses the top costs no allocation. */
+type ReadKey = (doc: Doc, key: Value[]) => void;
+
+/** The fewest documents that are gathered beyond the limit before the surplus is dropped. */
+const MIN_SURPLUS = 32;
+
+/** Follows documents, and stops at the first array. */
+function plainReader(path: Path, depth = 0): (doc: Doc) => MaybeValue {
+  const read = fieldReader(path[depth]);
+  if (depth === path.length - 1) return read;
+  const readRest = plainReader(path, depth + 1);
+  return (doc) => {
+    const value = read(doc);
+    if (value instanceof Doc) return readRest(value);
+    return isArray(value) ? value : undefined;
+  };
+}
+
+function keyComparer(parts: readonly SortPart[], collator: Collator | undefined): CompareKeys {
+  const directions = parts.map((part) => part.direction);
+  return (a, b) => {
+    for (let i = 0; i < directions.length; i++) {
+      const x = a[i];
+      const y = b[i];
+      if (x instanceof Double && y instanceof Double) {
+        if (x.value < y.value) return -directions[i];
+        if (x.value > y.value) return directions[i];
+      }
+      const order = compareValues(x, y, collator);
+      if (order !== 0) return order * directions[i];
+    }
+    return 0;
+  };
+}
+
+function keyReader(parts: readonly SortPart[], compareKeys: CompareKeys): ReadKey {
+  const readers = parts.map(({ path, meta }) => (path ? plainReader(path) : (doc: Doc) => doc.metadata?.[meta]));
+  const paths = parts.flatMap(({ path }) => (path ? [path] : []));
+  const refuse = (): never => fail(Code.BadValue, 'cannot sort with keys that are parallel arrays');
+
+  function readThroughArrays(doc: Doc, key: Value[]): void {
+    let best: SortKey | undefined;
+    const consider = (tuple: Value[]): void => {
+      let next = 0;
+      const candidate = parts.map(({ path }, i) => (path ? tuple[next++] : (readers[i](doc) ?? null)));
+      if (best === undefined || compareKeys(candidate, best) < 0) best = candidate;
+    };
+    forEachTuple(doc, paths, consider, refuse);
+    best!.forEach((value, i) => (key[i] = value));
+  }
+
+  return (doc, key) => {
+    for (let i = 0; i < readers.length; i++) {
+      const value = readers[i](doc);
+      if (isArray(value)) return readThroughArrays(doc, key);
+      key[i] = value ?? null;
+    }
+  };
+}
+
+interface Entry {
+  readonly key: SortKey;
+  readonly doc: Doc;
+}
+
+function* sortStream(input: Stream, limit: number, readKey: ReadKey, compareKeys: CompareKeys): Stream {
+  const entries: Entry[] = [];
+  const capacity = limit + Math.max(limit, MIN_SURPLUS);
+  const key: Value[] = [];
+  /** The key to beat, once `limit` documents are known to come no later than it. */
+  let cutoff: SortKey | undefined;
+  const keepTop = (): void => {
+    entries.sort((a, b) => compareKeys(a.key, b.key));
+    if (entries.length > limit) entries.length = limit;
+  };
+  for (const doc of input) {
+    if (doc === PAUSE) {
+      yield PAUSE;
+      continue;
+    }
+    readKey(doc, key);
+    if (cutoff !== undefined && compareKeys(key, cutoff) >= 0) continue;
+    if (entries.push({ key: key.slice(), doc }) < capacity) continue;
+    keepTop();
+    cutoff = entries.at(-1)?.key;
+  }
+  keepTop();
+  yield* streamOf(entries.map((entry) => entry.doc));
+}
+
+/** An empty `spec` keeps the input's order. `$natural` is not a sort: the planner takes it first. */
+export function compileSort(spec: Doc, context: QueryContext): Sort {
+  const parts = parseSortParts(spec);
+  for (const { meta } of parts) if (meta !== undefined) context.requireMetadata?.(meta);
+  const compareKeys = keyComparer(parts, context.collator);
+  const readKey = keyReader(parts, compareKeys);
+  return {
+    spec,
+    parts,
+    compareKeys,
+    keyOf(doc) {
+      const key: Value[] = [];
+      readKey(doc, key);
+      return key;
+    },
+    sort: (input, limit = Infinity) => sortStream(input, limit, readKey, compareKeys),
+  };
+}
