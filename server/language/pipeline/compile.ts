@@ -1,0 +1,87 @@
+import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
+import type { Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
+import { checkAdmission, checkPlacement } from './placement.ts';
+import type { PlacedStage } from './placement.ts';
+import type { PipelineContext, Stage } from './stage.ts';
+import { SERVER_STAGE_NAMES, STAGES, UPDATE_STAGES } from './table.ts';
+
+const METADATA_UNAVAILABLE = 40218;
+const NOT_ONE_FIELD = 40323;
+const UNKNOWN_STAGE = 40324;
+const TOO_MANY_STAGES = 7749501;
+
+const MAX_STAGES = 1000;
+
+/** Asking for these where no stage makes them is an error; any other is merely missing. */
+const CHECKED_METADATA = ['textScore', 'geoNearDistance', 'geoNearPoint', 'score', 'scoreDetails'];
+
+/** One stage as the user wrote it, with what it compiled to. */
+export interface PipelineStep extends PlacedStage {
+  readonly argument: Value;
+  readonly stages: readonly Stage[];
+}
+
+export interface Pipeline {
+  readonly steps: readonly PipelineStep[];
+  /** The stages of all the steps, for `runStages`. */
+  readonly stages: readonly Stage[];
+}
+
+function readStage(spec: Value): [name: string, argument: Value] {
+  if (!(spec instanceof Doc)) fail(Code.TypeMismatch, "Each element of the 'pipeline' array must be an object");
+  if (spec.size !== 1) fail(NOT_ONE_FIELD, 'A pipeline stage specification object must contain exactly one field.');
+  return [spec.keys[0], spec.valueAt(0)];
+}
+
+function unknownStage(name: string): never {
+  return fail(UNKNOWN_STAGE, `Unrecognized pipeline stage name: '${name}'`);
+}
+
+function checkLength(specs: readonly Value[]): void {
+  if (specs.length > MAX_STAGES) fail(TOO_MANY_STAGES, `Pipeline length must be no longer than ${MAX_STAGES} stages`);
+}
+
+function refuseMetadata(name: string): void {
+  if (!CHECKED_METADATA.includes(name)) return;
+  fail(METADATA_UNAVAILABLE, `query requires ${name} metadata, but it is not available`);
+}
+
+/** Checks and compiles a pipeline. The metadata of its input is what `context.requireMetadata` accepts, or none. */
+export function compilePipeline(specs: readonly Value[], context: PipelineContext): Pipeline {
+  checkLength(specs);
+  const rows = specs.map(readStage).map(([name, argument]) => {
+    const definition = STAGES.get(name) ?? context.host.stages.get(name);
+    if (definition === undefined) return SERVER_STAGE_NAMES.has(name) ? notImplemented(name) : unknownStage(name);
+    checkAdmission({ name, traits: definition }, context);
+    return { name, argument, definition };
+  });
+
+  const requireOfInput = context.requireMetadata ?? refuseMetadata;
+  const added = new Set<string>();
+  let inputReaches = true;
+  const requireMetadata = (name: string): void => {
+    if (inputReaches && !added.has(name)) requireOfInput(name);
+  };
+  const stageContext = { ...context, requireMetadata };
+  const steps = rows.map(({ name, argument, definition }) => {
+    const stages = [definition.compile(argument, stageContext, name)].flat();
+    for (const stage of stages) stage.addsMetadata?.forEach((metadata) => added.add(metadata));
+    if (definition.dropsMetadata) inputReaches = false;
+    return { name, argument, traits: definition, stages };
+  });
+  checkPlacement(steps, context);
+  return { steps, stages: steps.flatMap((step) => step.stages) };
+}
+
+/** Compiles the pipeline of an update into one function. It leaves the checks on `_id` to its caller. */
+export function compileUpdatePipeline(specs: readonly Value[], context: QueryContext): (doc: Doc) => Doc {
+  checkLength(specs);
+  const transforms = specs.map(readStage).map(([name, argument]) => {
+    const compile = UPDATE_STAGES.get(name);
+    if (compile !== undefined) return compile(argument, context, name);
+    if (!STAGES.has(name) && !SERVER_STAGE_NAMES.has(name)) unknownStage(name);
+    return fail(Code.InvalidOptions, `${name} is not allowed to be used within an update`);
+  });
+  return (doc) => transforms.reduce((changed, transform) => transform(changed), doc);
+}

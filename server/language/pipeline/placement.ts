@@ -1,0 +1,68 @@
+// Holds each stage of a pipeline to its traits.
+import { Code, fail } from '../../values/index.ts';
+import type { Enclosure, PipelineContext, StageTraits } from './stage.ts';
+
+const NOT_IN_FACET = 40600;
+const NOT_LAST = 40601;
+const NOT_FIRST = 40602;
+const NOT_IN_LOOKUP = 51047;
+const NOT_IN_UNION = 31441;
+
+const REFUSALS: Readonly<Record<Enclosure, readonly [code: number, text: string]>> = {
+  facet: [NOT_IN_FACET, 'is not allowed to be used within a $facet stage'],
+  lookup: [NOT_IN_LOOKUP, "is not allowed within a $lookup's sub-pipeline"],
+  unionWith: [NOT_IN_UNION, "is not allowed within a $unionWith's sub-pipeline"],
+  view: [Code.OptionNotSupportedOnView, 'cannot be used in a view definition'],
+  transaction: [Code.OperationNotSupportedInTransaction, 'cannot be used in a transaction'],
+};
+
+export interface PlacedStage {
+  readonly name: string;
+  readonly traits: StageTraits;
+}
+
+/** The checks that come before the stage's argument is read. */
+export function checkAdmission({ name, traits }: PlacedStage, context: PipelineContext): void {
+  if (traits.unstable && context.runtime.apiStrict) {
+    fail(Code.APIStrictError, `${name} is not allowed with 'apiStrict: true' in API Version 1`);
+  }
+  if (context.within.includes('transaction') && traits.notIn?.includes('transaction')) refuse(name, 'transaction');
+}
+
+function refuse(name: string, enclosure: Enclosure): never {
+  const [code, text] = REFUSALS[enclosure];
+  return fail(code, `${name} ${text}`);
+}
+
+function checkNamespace(first: PlacedStage | undefined, { namespace, within }: PipelineContext): void {
+  if (within.at(-1) === 'facet') return;
+  if (namespace.collection !== undefined) {
+    if (first?.traits.collectionless !== 'only') return;
+    fail(Code.InvalidNamespace, `${first.name} can only be run with {aggregate: 1}, not on a collection`);
+  }
+  if (first === undefined) fail(Code.InvalidNamespace, '{aggregate: 1} is not valid for an empty pipeline.');
+  if (first.traits.collectionless === undefined) {
+    fail(Code.InvalidNamespace, `{aggregate: 1} is not valid for '${first.name}'; a collection is required.`);
+  }
+}
+
+/** The checks that come once every stage has compiled. */
+export function checkPlacement(stages: readonly PlacedStage[], context: PipelineContext): void {
+  const inChangeStream = stages[0]?.traits.opensChangeStream;
+  for (const { name, traits } of stages) {
+    const enclosure = context.within.findLast((outer) => traits.notIn?.includes(outer));
+    if (enclosure !== undefined) refuse(name, enclosure);
+  }
+  stages.forEach(({ name, traits }, index) => {
+    if (traits.position === 'first' && index > 0) {
+      fail(traits.misplacedCode ?? NOT_FIRST, `${name} is only valid as the first stage in a pipeline`);
+    }
+    if (traits.position === 'last' && index < stages.length - 1) {
+      fail(traits.misplacedCode ?? NOT_LAST, `${name} can only be the final stage in the pipeline`);
+    }
+    if (inChangeStream && index > 0 && !traits.inChangeStream) {
+      fail(Code.IllegalOperation, `${name} is not permitted in a $changeStream pipeline`);
+    }
+  });
+  checkNamespace(stages[0], context);
+}

@@ -1,0 +1,72 @@
+import type { Doc, Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
+import { mapStream } from '../stream.ts';
+import type { Stream } from '../stream.ts';
+import type { PipelineHost, PipelineNamespace } from './host.ts';
+
+/** A compiled stage. It is compiled once and may run many times, so all of its state lives in `run`. */
+export interface Stage {
+  run(input: Stream): Stream;
+  /** Present when the stage turns each document into exactly one, whatever came before it. */
+  readonly transform?: (doc: Doc) => Doc;
+  /** The `$meta` names that it attaches to its documents. */
+  readonly addsMetadata?: readonly string[];
+  /** Present when a query plan can do the stage's work. */
+  readonly query?: QueryPart;
+}
+
+export type QueryPart =
+  | { readonly kind: 'match'; readonly filter: Doc }
+  | { readonly kind: 'sort'; readonly sort: Doc }
+  | { readonly kind: 'skip' | 'limit'; readonly count: number };
+
+/** What a pipeline can stand inside. */
+export type Enclosure = 'facet' | 'lookup' | 'unionWith' | 'view' | 'transaction';
+
+/** Where a stage may stand. With no traits, that is anywhere but in a change stream. */
+export interface StageTraits {
+  readonly position?: 'first' | 'last';
+  /** The code for standing elsewhere, if the stage has one of its own. */
+  readonly misplacedCode?: number;
+  /** It makes its own documents: the collection is not read, and `run` gets an empty input. */
+  readonly source?: true;
+  /** It runs on `{ aggregate: 1 }`: always, or as well as on a collection. */
+  readonly collectionless?: 'only' | 'also';
+  readonly notIn?: readonly Enclosure[];
+  readonly inChangeStream?: true;
+  /** The stages after it need `inChangeStream`. */
+  readonly opensChangeStream?: true;
+  /** It writes to a collection. */
+  readonly writes?: true;
+  /** Its documents are new ones, without the metadata of its input. */
+  readonly dropsMetadata?: true;
+  /** Refused under `apiStrict`. */
+  readonly unstable?: true;
+}
+
+export interface PipelineContext<Host extends PipelineHost = PipelineHost> extends QueryContext {
+  readonly host: Host;
+  /** What the pipeline reads. */
+  readonly namespace: PipelineNamespace;
+  /** All that the pipeline stands inside, outermost first. */
+  readonly within: readonly Enclosure[];
+}
+
+/** One row of a stage table. */
+export interface StageDefinition<Context = PipelineContext> extends StageTraits {
+  /** Checks the argument. `name` includes the `$`. A shorthand returns the stages that it stands for. */
+  compile(argument: Value, context: Context, name: string): Stage | readonly Stage[];
+}
+
+/** A stage that gives one document for each, and keeps its metadata. */
+export function perDocument(change: (doc: Doc) => Doc): Stage {
+  const transform = (doc: Doc): Doc => {
+    const metadata = doc.metadata;
+    return metadata === undefined ? change(doc) : change(doc).withMetadata(metadata);
+  };
+  return { transform, run: (input) => mapStream(input, transform) };
+}
+
+export function runStages(stages: readonly Stage[], input: Stream): Stream {
+  return stages.reduce((stream, stage) => stage.run(stream), input);
+}

@@ -1,0 +1,26 @@
+import { Doc, fail, isArray, typeName } from '../../../values/index.ts';
+import { compileExpression } from '../../expression/compile.ts';
+import { mapStream, streamOf } from '../../stream.ts';
+import type { StageDefinition } from '../stage.ts';
+
+const NOT_AN_ARRAY = 5858203;
+const NOT_A_DOCUMENT = 40228;
+
+export const documentsStage: StageDefinition = {
+  position: 'first',
+  source: true,
+  collectionless: 'only',
+  notIn: ['facet'],
+  compile(argument, context, name) {
+    const documents = compileExpression(argument, context);
+    return {
+      *run() {
+        const items = documents(Doc.EMPTY);
+        if (!isArray(items)) fail(NOT_AN_ARRAY, `${name} takes an array, not ${typeName(items)}`);
+        yield* mapStream(streamOf(items), (item) =>
+          item instanceof Doc ? item : fail(NOT_A_DOCUMENT, `${name} takes objects, not ${typeName(item)}`),
+        );
+      },
+    };
+  },
+};
