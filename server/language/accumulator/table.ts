@@ -1,0 +1,68 @@
+import { Code, Doc, fail } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
+import { compileExpression } from '../expression/compile.ts';
+import type { Expression } from '../expression/operator.ts';
+import type { Accumulation, AccumulatorOperator } from './accumulator.ts';
+import { DistinctList, Flattening, List, MergedObject } from './collectors.ts';
+import type { Reducer } from './reducer.ts';
+import { STATISTICS } from './statistics.ts';
+
+const MERGE_NOT_DOCUMENT = 5911200;
+
+class Reduction implements Accumulation {
+  constructor(
+    private readonly operand: Expression,
+    private readonly reducer: Reducer,
+  ) {}
+
+  add(doc: Doc): void {
+    this.reducer.add(this.operand(doc));
+  }
+
+  result(): Value {
+    return this.reducer.result();
+  }
+}
+
+function reducing(create: (context: QueryContext, name: string) => Reducer): AccumulatorOperator {
+  return (argument, context, name) => {
+    const operand = compileExpression(argument, context);
+    return () => new Reduction(operand, create(context, name));
+  };
+}
+
+/** `$first` evaluates its operand on one document only. */
+function endpoint(end: 'first' | 'last'): AccumulatorOperator {
+  return (argument, context) => {
+    const operand = compileExpression(argument, context);
+    return () => {
+      let kept: MaybeValue;
+      return {
+        add(doc) {
+          if (end === 'last' || kept === undefined) kept = operand(doc) ?? null;
+        },
+        result: () => kept ?? null,
+      };
+    };
+  };
+}
+
+const count: AccumulatorOperator = (argument, context, name) => {
+  if (!(argument instanceof Doc) || argument.size > 0)
+    fail(Code.TypeMismatch, `${name} takes no arguments, i.e. $count:{}`);
+  return reducing(() => STATISTICS.$sum(undefined))(1, context, name);
+};
+
+/** Every accumulator, by name. */
+export const ACCUMULATORS: ReadonlyMap<string, AccumulatorOperator> = new Map([
+  ...Object.entries(STATISTICS).map(([name, create]) => [name, reducing(({ collator }) => create(collator))] as const),
+  ['$count', count],
+  ['$first', endpoint('first')],
+  ['$last', endpoint('last')],
+  ['$push', reducing((_context, name) => new List(name))],
+  ['$addToSet', reducing(({ collator }, name) => new DistinctList(name, collator))],
+  ['$concatArrays', reducing((_context, name) => new Flattening(name, new List(name)))],
+  ['$setUnion', reducing(({ collator }, name) => new Flattening(name, new DistinctList(name, collator)))],
+  ['$mergeObjects', reducing(() => new MergedObject(MERGE_NOT_DOCUMENT))],
+]);
