@@ -52,7 +52,7 @@ function chain(levels: readonly Comparison[]): Comparison {
 
 function intlOptions({ variant }: CollationLocale, options: CollationOptions): Intl.CollatorOptions {
   return {
-    ...(variant === 'search' ? { usage: 'search' } : { collation: variant }),
+    ...(variant === 'search' ? { usage: 'search' } : { collation: variant as Intl.CollatorOptions['collation'] }),
     numeric: options.numericOrdering,
     caseFirst: options.caseFirst === 'off' ? 'false' : options.caseFirst,
     ignorePunctuation: options.alternate === 'shifted' && options.maxVariable === 'punct',
