@@ -1,0 +1,219 @@
+import {
+  BSON_UNDEFINED,
+  Binary,
+  Code,
+  Doc,
+  Regex,
+  TYPE_NAMES,
+  Type,
+  exactInt32,
+  exactInt64,
+  fail,
+  formatValue,
+  isArray,
+  isNumeric,
+  isTruthy,
+  notImplemented,
+} from '../../values/index.ts';
+import type { Value } from '../../values/index.ts';
+import { compileRegex } from '../regex/index.ts';
+import { truncatedInt64 } from './numeric-tests.ts';
+import { ALWAYS_FALSE, allOf, not } from './node.ts';
+import type { BitTest, Comparison, MatchNode } from './node.ts';
+import { isOperatorDoc } from './parser.ts';
+import type { PathOperator } from './parser.ts';
+import { typesNamed } from './type-names.ts';
+
+const OPTIONS_BEFORE_FLAGGED_REGEX = 51074;
+const OPTIONS_AFTER_FLAGGED_REGEX = 51075;
+const NEAR_NOT_ALLOWED = 5626500;
+/** `$type` numbers MinKey as a signed byte. */
+const MIN_KEY_NUMBER = -1;
+
+const badValue = (message: string): never => fail(Code.BadValue, message);
+
+export function comparisonNode(path: string, operator: Comparison, value: Value): MatchNode {
+  if (value === BSON_UNDEFINED) badValue('cannot compare to undefined');
+  return { kind: 'compare', path, operator, value };
+}
+
+function checkedRegex(regex: Regex): Regex {
+  if (regex.pattern.includes('\0')) badValue('Regular expression cannot contain an embedded null byte');
+  compileRegex(regex.pattern, regex.options);
+  return regex;
+}
+
+/** What `{ path: value }` means: a pattern match for a regular expression, and otherwise equality. */
+export function literalNode(path: string, value: Value): MatchNode {
+  return value instanceof Regex
+    ? { kind: 'regex', path, regex: checkedRegex(value) }
+    : comparisonNode(path, '$eq', value);
+}
+
+const range: PathOperator = (operand, { name, path }) => {
+  if (operand instanceof Regex) badValue(`Can't have RegEx as arg to non-equality predicate over field '${path}'.`);
+  return comparisonNode(path, name as Comparison, operand);
+};
+
+const notEqual: PathOperator = (operand, { path }) => {
+  if (operand instanceof Regex) badValue("Can't have regex as arg to $ne.");
+  return not(comparisonNode(path, '$eq', operand));
+};
+
+const membership: PathOperator = (operand, { name, path }) => {
+  if (!isArray(operand)) return badValue(`${name} needs an array`);
+  const values: Value[] = [];
+  const regexes: Regex[] = [];
+  for (const item of operand) {
+    if (isOperatorDoc(item)) badValue('cannot nest $ under $in');
+    if (item === BSON_UNDEFINED) badValue(`${name} cannot hold undefined`);
+    if (item instanceof Regex) regexes.push(checkedRegex(item));
+    else values.push(item);
+  }
+  const node: MatchNode = { kind: 'in', path, values, regexes };
+  return name === '$in' ? node : not(node);
+};
+
+const negation: PathOperator = (operand, { path }, parser) => {
+  if (operand instanceof Regex) return not(literalNode(path, operand));
+  if (!(operand instanceof Doc)) return badValue('$not argument must be a regex or an object');
+  if (operand.size === 0) badValue('$not argument must be a non-empty object');
+  return not(allOf(parser.operators(path, operand)));
+};
+
+const regex: PathOperator = (_operand, { path, siblings }) => {
+  let pattern = '';
+  let options = '';
+  for (const [name, value] of siblings.entries()) {
+    if (name === '$options') {
+      if (typeof value !== 'string') return badValue('$options has to be a string');
+      if (options !== '') fail(OPTIONS_AFTER_FLAGGED_REGEX, 'options set in both $regex and $options');
+      options = value;
+    } else if (name === '$regex' && value instanceof Regex) {
+      if (options && value.options) fail(OPTIONS_BEFORE_FLAGGED_REGEX, 'options set in both $regex and $options');
+      pattern = value.pattern;
+      options ||= value.options;
+    } else if (name === '$regex') {
+      pattern = typeof value === 'string' ? value : badValue('$regex has to be a string');
+    }
+  }
+  return literalNode(path, new Regex(pattern, options));
+};
+
+const regexOptions: PathOperator = (_operand, { siblings }) =>
+  siblings.has('$regex') ? undefined : badValue('$options needs a $regex');
+
+const exists: PathOperator = (operand, { path }) =>
+  isTruthy(operand) ? { kind: 'exists', path } : not({ kind: 'exists', path });
+
+function typesOf(alias: Value): readonly Type[] {
+  if (typeof alias === 'string') return typesNamed(alias);
+  if (!isNumeric(alias)) fail(Code.TypeMismatch, 'type must be represented as a number or a string');
+  const number = exactInt32(alias);
+  if (number === MIN_KEY_NUMBER) return [Type.MinKey];
+  const known = number !== Type.Missing && number !== Type.MinKey && TYPE_NAMES.has(number as Type);
+  return known ? [number as Type] : badValue(`Invalid numerical type code: ${formatValue(alias)}`);
+}
+
+const type: PathOperator = (operand, { path }) => {
+  const types = [...new Set((isArray(operand) ? operand : [operand]).flatMap(typesOf))];
+  if (types.length === 0) fail(Code.FailedToParse, `${path} must match at least one type`);
+  return { kind: 'type', path, types };
+};
+
+const mod: PathOperator = (operand, { path }) => {
+  if (!isArray(operand)) return badValue('malformed mod, needs to be an array');
+  if (operand.length !== 2) badValue(`malformed mod, ${operand.length < 2 ? 'not enough' : 'too many'} elements`);
+  const [divisor, remainder] = ['divisor', 'remainder'].map((role, index) => {
+    if (!isNumeric(operand[index])) badValue(`malformed mod, ${role} not a number`);
+    return truncatedInt64(operand[index]) ?? badValue(`malformed mod, ${role} value is invalid`);
+  });
+  if (divisor === 0n) badValue('divisor cannot be 0');
+  return { kind: 'mod', path, divisor, remainder };
+};
+
+function bitPositions(operand: Value, name: string): number[] {
+  if (isArray(operand)) {
+    return operand.map((item) => {
+      const position = exactInt32(item) ?? -1;
+      return position >= 0 ? position : badValue(`Failed to parse bit position: ${formatValue(item)}`);
+    });
+  }
+  if (!isNumeric(operand)) badValue(`${name} takes an Array, a number, or a BinData`);
+  const mask = exactInt64(operand) ?? -1n;
+  if (mask < 0n) fail(Code.FailedToParse, `${name} needs a non-negative 64-bit integer, not ${formatValue(operand)}`);
+  return [...mask.toString(2)].reverse().flatMap((bit, position) => (bit === '1' ? [position] : []));
+}
+
+const bits: PathOperator = (operand, { name, path }) => {
+  const mask = operand instanceof Binary ? operand : bitPositions(operand, name);
+  return { kind: 'bits', path, operator: name as BitTest, mask };
+};
+
+const size: PathOperator = (operand, { path }) => {
+  const length = exactInt32(operand) ?? -1;
+  if (length < 0) badValue(`Failed to parse $size. Expected a non-negative integer in: ${formatValue(operand)}`);
+  return { kind: 'size', path, size: length };
+};
+
+const elemMatch: PathOperator = (operand, { path }, parser) =>
+  operand instanceof Doc ? parser.elemMatch(path, operand) : badValue('$elemMatch needs an Object');
+
+const firstKey = (value: Value): string => (value instanceof Doc && value.size > 0 ? value.keys[0] : '');
+
+const all: PathOperator = (operand, site, parser) => {
+  if (!isArray(operand)) return badValue('$all needs an array');
+  if (operand.length === 0) return ALWAYS_FALSE;
+  const ofElemMatches = firstKey(operand[0]) === '$elemMatch';
+  const children = operand.map((item) => {
+    if (ofElemMatches) {
+      if (firstKey(item) !== '$elemMatch') badValue('$all/$elemMatch has to be consistent');
+      return elemMatch((item as Doc).valueAt(0), site, parser)!;
+    }
+    if (parser.isPathOperator(firstKey(item))) badValue('no $ expressions in $all');
+    return literalNode(site.path, item);
+  });
+  return { kind: 'and', children };
+};
+
+const geo: PathOperator = (_operand, { name }) => notImplemented(name);
+
+const near: PathOperator = (_operand, { name }, parser) => {
+  if (!parser.allow.near) fail(NEAR_NOT_ALLOWED, '$geoNear, $near, and $nearSphere are not allowed in this context');
+  return notImplemented(name);
+};
+
+const nearDistance: PathOperator = (_operand, { name, siblings }) =>
+  siblings.keys.some((key) => PATH_OPERATORS.get(key) === near) ? undefined : badValue(`unknown operator: ${name}`);
+
+export const PATH_OPERATORS: ReadonlyMap<string, PathOperator> = new Map([
+  ['$eq', (operand, { path }) => comparisonNode(path, '$eq', operand)],
+  ['$ne', notEqual],
+  ['$lt', range],
+  ['$lte', range],
+  ['$gt', range],
+  ['$gte', range],
+  ['$in', membership],
+  ['$nin', membership],
+  ['$not', negation],
+  ['$regex', regex],
+  ['$options', regexOptions],
+  ['$exists', exists],
+  ['$type', type],
+  ['$mod', mod],
+  ['$bitsAllSet', bits],
+  ['$bitsAllClear', bits],
+  ['$bitsAnySet', bits],
+  ['$bitsAnyClear', bits],
+  ['$size', size],
+  ['$elemMatch', elemMatch],
+  ['$all', all],
+  ['$geoWithin', geo],
+  ['$within', geo],
+  ['$geoIntersects', geo],
+  ['$near', near],
+  ['$nearSphere', near],
+  ['$geoNear', near],
+  ['$minDistance', nearDistance],
+  ['$maxDistance', nearDistance],
+]);
