@@ -15,18 +15,27 @@ const NOT_ONE_OPERATOR = 15983;
 const DUPLICATE_FIELD = 16406;
 const LET_READS_FIELD = 4890500;
 
+const isLiteral = (spec: Value): boolean => spec instanceof Doc && (spec.has('$literal') || spec.has('$const'));
+
 /** Compiles the operands of one node, and notes whether any of them varies. */
 class NodeCompiler implements OperandCompiler {
   varies = false;
 
-  constructor(readonly context: QueryContext) {}
+  constructor(
+    readonly context: QueryContext,
+    private readonly folds: boolean,
+  ) {}
 
   compile(operand: Value): Expression {
-    return this.noted(compileExpression(operand, this.context));
+    return this.noted(compileNode(operand, this.context, this.folds));
   }
 
   compileWith(variables: Iterable<readonly [string, Variable]>, body: Value): Expression {
-    return this.noted(compileExpression(body, withVariables(this.context, variables)));
+    return this.noted(compileNode(body, withVariables(this.context, variables), this.folds));
+  }
+
+  check(operand: Value): Expression {
+    return compileNode(operand, this.context, false);
   }
 
   markVarying(): void {
@@ -65,21 +74,27 @@ function compileOperator(spec: Doc, compiler: OperandCompiler): Expression {
   return operator(spec.valueAt(0), compiler, name);
 }
 
-export function compileExpression(spec: Value, context: QueryContext): Expression {
+/** @param folds whether an operator with constant operands is replaced by its result */
+function compileNode(spec: Value, context: QueryContext, folds: boolean): Expression {
   if (typeof spec === 'string' && spec.startsWith('$')) return compileReference(spec, context);
-  const compiler = new NodeCompiler(context);
+  const compiler = new NodeCompiler(context, folds);
   let expression: Expression;
   if (isArray(spec)) expression = compileArray(spec, compiler);
   else if (!(spec instanceof Doc) || spec.size === 0) return constant(spec);
   else expression = (spec.keys[0].startsWith('$') ? compileOperator : compileObject)(spec, compiler);
+  if (!folds) return isLiteral(spec) ? expression : (root) => expression(root);
   return compiler.varies ? expression : constant(expression(Doc.EMPTY));
+}
+
+export function compileExpression(spec: Value, context: QueryContext): Expression {
+  return compileNode(spec, context, true);
 }
 
 /** Whether the expression reads the current document, rather than only constants and variables. */
 export function readsDocument(spec: Value): boolean {
   if (typeof spec === 'string') return /^\$(?!\$)|^\$\$(?:ROOT|CURRENT)(?:\.|$)/.test(spec);
   if (isArray(spec)) return spec.some(readsDocument);
-  return spec instanceof Doc && !spec.has('$literal') && !spec.has('$const') && spec.values().some(readsDocument);
+  return spec instanceof Doc && !isLiteral(spec) && spec.values().some(readsDocument);
 }
 
 /** Evaluates a command's `let` and adds its variables to the context. */

@@ -15,6 +15,8 @@ export interface OperandCompiler {
   compile(operand: Value): Expression;
   /** Compiles a body that also sees these variables. */
   compileWith(variables: Iterable<readonly [string, Variable]>, body: Value): Expression;
+  /** Compiles an operand without evaluating any part of it: only a literal comes back constant. */
+  check(operand: Value): Expression;
   /** An operator with constant operands is evaluated once, at compile time, unless it calls this. */
   markVarying(): void;
 }

@@ -1,0 +1,36 @@
+/*
+ * An expression runs to its end without yielding, so the operators that loop or build guard themselves.
+ */
+import { Code, MAX_DEPTH, MAX_OPERATOR_BYTES, bsonSize, fail, nestsDeeperThan } from '../../values/index.ts';
+import type { Value } from '../../values/index.ts';
+import type { Runtime } from '../context.ts';
+
+/** What MongoDB counts for each element of an array that it builds. */
+export const ELEMENT_BYTES = 16;
+const STEPS_BETWEEN_CHECKS = 1024;
+
+export function checkMemory(bytes: number, name: string): void {
+  if (bytes <= MAX_OPERATOR_BYTES) return;
+  const message = `${name} would use too much memory and cannot spill to disk. Memory limit: ${MAX_OPERATOR_BYTES} bytes`;
+  fail(Code.ExceededMemoryLimit, message);
+}
+
+/** For a value that is fed back into the expression that made it. */
+export function checkGrowth(value: Value, name: string): void {
+  // Size first: its walk is bounded even where parts are shared.
+  checkMemory(bsonSize(value, MAX_OPERATOR_BYTES), name);
+  if (nestsDeeperThan(value, MAX_DEPTH)) fail(Code.Overflow, `${name} nests its value over ${MAX_DEPTH} levels deep`);
+}
+
+/** Counts an operator's steps across all its runs, so that nested short loops can be interrupted too. */
+export class StepCounter {
+  private steps = 0;
+
+  constructor(private readonly runtime: Runtime) {}
+
+  count(steps = 1): void {
+    if ((this.steps += steps) < STEPS_BETWEEN_CHECKS) return;
+    this.steps = 0;
+    this.runtime.checkInterrupt();
+  }
+}

@@ -1,0 +1,55 @@
+// Checks that many operators make of their operands, each with codes of its own.
+import { Doc, exactInt32, fail, formatValue, isArray, isNullish, isNumeric, typeName } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
+import { compileOperands } from './operator.ts';
+import type { OperandCompiler } from './operator.ts';
+
+const NOT_AN_OBJECT = 10065;
+
+export function arrayOperand(value: MaybeValue, code: number, name: string): readonly Value[] {
+  return isArray(value) ? value : fail(code, `${name} requires an array, found: ${typeName(value)}`);
+}
+
+export function documentOperand(value: MaybeValue, code: number, name: string): Doc {
+  return value instanceof Doc ? value : fail(code, `${name} requires a document input, found: ${typeName(value)}`);
+}
+
+/** An operand that must be a number of any type with the value of an int32. */
+export interface Int32Operand {
+  readonly role: string;
+  readonly notNumeric: number;
+  readonly notInt32: number;
+}
+
+export function int32Operand(value: MaybeValue, operand: Int32Operand, name: string): number {
+  const integer = exactInt32(value);
+  if (integer !== undefined) return integer;
+  const subject = `The ${operand.role} of ${name}`;
+  if (!isNumeric(value)) fail(operand.notNumeric, `${subject} must be numeric, but is of type ${typeName(value)}`);
+  return fail(operand.notInt32, `${subject} must be representable as a 32-bit integer: ${formatValue(value)}`);
+}
+
+/** An argument that MongoDB reads as raw BSON, where an array is a document with numbered fields. */
+export function documentArgument(argument: Value, name: string): Doc {
+  if (isArray(argument)) return Doc.fromEntries(argument.map((item, index) => [String(index), item]));
+  return argument instanceof Doc ? argument : fail(NOT_AN_OBJECT, `invalid parameter: expected an object (${name})`);
+}
+
+/** Compiles operands that must all be arrays. The first nullish one makes the result null. */
+export function compileArrayOperands(
+  argument: Value,
+  compiler: OperandCompiler,
+  code: number,
+  name: string,
+): (root: Doc) => (readonly Value[])[] | null {
+  const operands = compileOperands(argument, compiler, name);
+  return (root) => {
+    const arrays: (readonly Value[])[] = [];
+    for (const operand of operands) {
+      const value = operand(root);
+      if (isNullish(value)) return null;
+      arrays.push(arrayOperand(value, code, name));
+    }
+    return arrays;
+  };
+}

@@ -1,0 +1,117 @@
+import { ValueSet, compareValues, fail, isNullish, isTruthy } from '../../../values/index.ts';
+import type { Collator, Value } from '../../../values/index.ts';
+import { ELEMENT_BYTES, StepCounter, checkMemory } from '../limits.ts';
+import { arrayOperand, compileArrayOperands } from '../operands.ts';
+import { binary, compileOperands, unary } from '../operator.ts';
+import type { Operator, Operators } from '../operator.ts';
+import { SHORT_ARRAY, indexOfValue } from './array-access.ts';
+
+const ALL_TRUE_NOT_ARRAY = 17040;
+const ANY_TRUE_NOT_ARRAY = 17041;
+const SUPERSET_NOT_ARRAY = 17042;
+const UNION_NOT_ARRAY = 17043;
+const EQUALS_NOT_ARRAY = 17044;
+const EQUALS_NEEDS_TWO = 17045;
+const SUBSET_NOT_ARRAY = 17046;
+const INTERSECTION_NOT_ARRAY = 17047;
+const MINUEND_NOT_ARRAY = 17048;
+const SUBTRAHEND_NOT_ARRAY = 17049;
+const VARYING_SUBSET_NOT_ARRAY = 17310;
+const CONSTANT_SUPERSET_NOT_ARRAY = 17311;
+const EQUALS_CONSTANT_NOT_ARRAY = 5887502;
+
+type Items = readonly Value[];
+
+function difference(items: Items, excluded: Items, collator: Collator | undefined): Items {
+  if (items.length > SHORT_ARRAY || excluded.length > SHORT_ARRAY) {
+    const seen = new ValueSet(excluded, collator);
+    return items.filter((item) => seen.add(item));
+  }
+  const kept: Value[] = [];
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (indexOfValue(excluded, item, collator) < 0 && indexOfValue(kept, item, collator) < 0) kept.push(item);
+  }
+  return kept;
+}
+
+function membership(items: Items, collator: Collator | undefined): (value: Value) => boolean {
+  if (items.length <= SHORT_ARRAY) return (value) => indexOfValue(items, value, collator) >= 0;
+  const members = new ValueSet(items, collator);
+  return (value) => members.has(value);
+}
+
+const isSubset = (items: Items, superset: Items, collator: Collator | undefined): boolean =>
+  items.every(membership(superset, collator));
+
+/** The manual leaves the order of a union or an intersection open, but MongoDB's come out sorted. */
+function combining(code: number, combine: (arrays: Items[], collator: Collator | undefined) => Items): Operator {
+  return (argument, compiler, name) => {
+    const readArrays = compileArrayOperands(argument, compiler, code, name);
+    const { collator, runtime } = compiler.context;
+    const steps = new StepCounter(runtime);
+    return (root) => {
+      const arrays = readArrays(root);
+      if (arrays === null) return null;
+      const members = combine(arrays, collator);
+      checkMemory(members.length * ELEMENT_BYTES, name);
+      steps.count(members.length);
+      return members.toSorted((a, b) => compareValues(a, b, collator));
+    };
+  };
+}
+
+function union(arrays: Items[], collator: Collator | undefined): Items {
+  const members = new ValueSet([], collator);
+  for (const items of arrays) for (const item of items) members.add(item);
+  return members.values;
+}
+
+function intersection([first = [], ...others]: Items[], collator: Collator | undefined): Items {
+  const distinct = difference(first, [], collator);
+  return others.reduce((common, items) => common.filter(membership(items, collator)), distinct);
+}
+
+const setEquals: Operator = (argument, compiler, name) => {
+  const operands = compileOperands(argument, compiler, name);
+  if (operands.length < 2) fail(EQUALS_NEEDS_TWO, `${name} needs at least two arguments, had: ${operands.length}`);
+  for (const { constant } of operands) if (constant) arrayOperand(constant.value, EQUALS_CONSTANT_NOT_ARRAY, name);
+  const [first, ...others] = operands;
+  const { collator } = compiler.context;
+  return (root) => {
+    const left = arrayOperand(first(root), EQUALS_NOT_ARRAY, name);
+    return others.every((other) => {
+      const right = arrayOperand(other(root), EQUALS_NOT_ARRAY, name);
+      return isSubset(left, right, collator) && isSubset(right, left, collator);
+    });
+  };
+};
+
+const setIsSubset: Operator = (argument, compiler, name) => {
+  const [left, right] = compileOperands(argument, compiler, name, 2, 2);
+  const { collator } = compiler.context;
+  if (right.constant && !left.constant) {
+    const isMember = membership(arrayOperand(right.constant.value, CONSTANT_SUPERSET_NOT_ARRAY, name), collator);
+    return (root) => arrayOperand(left(root), VARYING_SUBSET_NOT_ARRAY, name).every(isMember);
+  }
+  return (root) =>
+    isSubset(
+      arrayOperand(left(root), SUBSET_NOT_ARRAY, name),
+      arrayOperand(right(root), SUPERSET_NOT_ARRAY, name),
+      collator,
+    );
+};
+
+export const setOperators: Operators = {
+  $allElementsTrue: unary((value, name) => arrayOperand(value, ALL_TRUE_NOT_ARRAY, name).every(isTruthy)),
+  $anyElementTrue: unary((value, name) => arrayOperand(value, ANY_TRUE_NOT_ARRAY, name).some(isTruthy)),
+  $setDifference: binary((left, right, name, { collator }) => {
+    if (isNullish(left) || isNullish(right)) return null;
+    const items = arrayOperand(left, MINUEND_NOT_ARRAY, name);
+    return difference(items, arrayOperand(right, SUBTRAHEND_NOT_ARRAY, name), collator);
+  }),
+  $setEquals: setEquals,
+  $setIntersection: combining(INTERSECTION_NOT_ARRAY, intersection),
+  $setIsSubset: setIsSubset,
+  $setUnion: combining(UNION_NOT_ARRAY, union),
+};
