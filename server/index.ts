@@ -1,1 +1,3 @@
-export {};
+export type { ServerOptions } from './options.ts';
+export { startServer } from './server.ts';
+export type { Server } from './server.ts';

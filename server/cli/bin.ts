@@ -1,2 +1,17 @@
 #!/usr/bin/env node
-export {};
+import { parseArgs } from 'node:util';
+import { startServer } from '../server.ts';
+
+async function main(): Promise<void> {
+  const { values } = parseArgs({
+    options: { port: { type: 'string', default: '27017' }, host: { type: 'string' }, standalone: { type: 'boolean' } },
+  });
+  const server = await startServer({ ...values, port: Number(values.port) });
+  console.log(server.uri);
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.stop());
+}
+
+main().catch((error: Error) => {
+  console.error(`mongolet: ${error.message}`);
+  process.exitCode = 1;
+});

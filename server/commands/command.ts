@@ -1,0 +1,32 @@
+import type { Fields, Parsed } from '../language/fields.ts';
+import type { Doc } from '../values/index.ts';
+import type { Operation } from './operation.ts';
+
+/** What the executor needs to know about a command, so that no handler repeats its checks. */
+export interface CommandTraits {
+  /** It changes data or the catalog, and takes a write concern. */
+  readonly writes?: boolean;
+  /** It takes a read concern beyond `local`. */
+  readonly reads?: boolean;
+  /** With a `txnNumber`, it applies exactly once. */
+  readonly retryable?: boolean;
+  readonly allowedInTransaction?: boolean;
+  /** It runs only against the `admin` database. */
+  readonly adminOnly?: boolean;
+  /** MongoDB lets any undeclared field pass, as it does for `ping`. */
+  readonly lenient?: boolean;
+}
+
+export interface Command<F extends Fields = Fields> extends CommandTraits {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** Its own fields. The first, named after the command, may be left out if its value means nothing. */
+  readonly fields: F;
+  /** Returns the reply, without `ok`. */
+  run(args: Parsed<F>, operation: Operation): Doc | Promise<Doc>;
+}
+
+/** Infers the type of `args` from the declared fields. */
+export function defineCommand<F extends Fields>(command: Command<F>): Command<F> {
+  return command;
+}

@@ -1,0 +1,54 @@
+import { MAX_MESSAGE_LENGTH } from '../../../driver/wire/index.ts';
+import { field } from '../../language/fields.ts';
+import { Doc, DocBuilder, MAX_DOCUMENT_BYTES, MAX_WRITE_BATCH, ObjectId } from '../../values/index.ts';
+import { defineCommand } from '../command.ts';
+import type { Operation } from '../operation.ts';
+
+const MAX_WIRE_VERSION = 27;
+const SESSION_TIMEOUT_MINUTES = 30;
+/** The only member wins the only election. */
+const ELECTION_ID = ObjectId.fromHex('7fffffff0000000000000001');
+
+function replicaSetFields({ engine, client, now }: Operation): Doc {
+  const setName = engine.settings.replicaSet;
+  if (setName === undefined) return Doc.EMPTY;
+  // A driver drops any address that `hosts` lacks, so list the one that this client is known to reach.
+  const me = client.serverAddress;
+  const opTime = Doc.of({ ts: engine.clock.clusterTime, t: 1n });
+  const lastWrite = Doc.of({ opTime, lastWriteDate: now, majorityOpTime: opTime, majorityWriteDate: now });
+  return Doc.of({
+    hosts: [me],
+    setName,
+    setVersion: 1,
+    secondary: false,
+    primary: me,
+    me,
+    electionId: ELECTION_ID,
+    lastWrite,
+  });
+}
+
+export const hello = defineCommand({
+  name: 'hello',
+  aliases: ['isMaster', 'ismaster'],
+  lenient: true,
+  fields: { client: field.document, helloOk: field.flag },
+  run({ client: metadata, helloOk }, operation) {
+    const { client, request } = operation;
+    client.metadata ??= metadata;
+    return new DocBuilder()
+      .add('helloOk', helloOk || undefined)
+      .add(request.keys[0] === 'hello' ? 'isWritablePrimary' : 'ismaster', true)
+      .addAll(replicaSetFields(operation))
+      .add('maxBsonObjectSize', MAX_DOCUMENT_BYTES)
+      .add('maxMessageSizeBytes', MAX_MESSAGE_LENGTH)
+      .add('maxWriteBatchSize', MAX_WRITE_BATCH)
+      .add('localTime', operation.now)
+      .add('logicalSessionTimeoutMinutes', SESSION_TIMEOUT_MINUTES)
+      .add('connectionId', client.id)
+      .add('minWireVersion', 0)
+      .add('maxWireVersion', MAX_WIRE_VERSION)
+      .add('readOnly', false)
+      .build();
+  },
+});

@@ -1,0 +1,33 @@
+import { field, required } from '../../language/fields.ts';
+import { Doc, MAX_DOCUMENT_BYTES, valuesEqual } from '../../values/index.ts';
+import { defineCommand } from '../command.ts';
+import type { Command } from '../command.ts';
+import { hello } from './hello.ts';
+
+const VERSION = [8, 2, 4];
+
+const ping = defineCommand({ name: 'ping', lenient: true, fields: {}, run: () => Doc.EMPTY });
+
+const buildInfo = defineCommand({
+  name: 'buildInfo',
+  aliases: ['buildinfo'],
+  fields: {},
+  run: () =>
+    Doc.of({
+      version: VERSION.join('.'),
+      versionArray: [...VERSION, 0],
+      bits: 64,
+      maxBsonObjectSize: MAX_DOCUMENT_BYTES,
+    }),
+});
+
+const endSessions = defineCommand({
+  name: 'endSessions',
+  fields: { endSessions: required(field.arrayOf(field.struct({ id: required(field.uuid) }))) },
+  run({ endSessions: sessions }, { engine }) {
+    engine.cursors.killWhere(({ origin }) => sessions.some(({ id }) => valuesEqual(id, origin.sessionId)));
+    return Doc.EMPTY;
+  },
+});
+
+export const connectionCommands: readonly Command[] = [hello, ping, buildInfo, endSessions];

@@ -1,0 +1,87 @@
+import { parseCollation } from '../language/collation.ts';
+import type { QueryContext, Runtime, Variable } from '../language/context.ts';
+import { withLet } from '../language/expression/compile.ts';
+import { collect } from '../language/stream.ts';
+import type { Stream, Work } from '../language/stream.ts';
+import { QueryStats } from '../planner/stats.ts';
+import { Deadline } from '../sessions/deadline.ts';
+import type { Catalog } from '../storage/catalog.ts';
+import type { Collection } from '../storage/collection.ts';
+import { Namespace } from '../storage/namespace.ts';
+import { DateTime } from '../values/index.ts';
+import type { Doc, Timestamp, Value } from '../values/index.ts';
+import type { Client } from './client.ts';
+import type { Engine } from './engine.ts';
+import type { GenericArguments } from './generic-fields.ts';
+
+const NO_VARIABLES: ReadonlyMap<string, Variable> = new Map();
+
+/** One run of one command. */
+export class Operation implements Runtime {
+  /** What the command reads and writes: the server's catalog, or its transaction's fork. */
+  catalog: Catalog;
+  deadline = new Deadline();
+  readonly stats = new QueryStats();
+  readonly now: DateTime;
+  readonly clusterTime: Timestamp | undefined;
+  readonly userRoles: readonly Value[] = [];
+
+  constructor(
+    readonly engine: Engine,
+    readonly client: Client,
+    /** The command as it came. */
+    readonly request: Doc,
+    readonly generic: GenericArguments,
+  ) {
+    this.catalog = engine.catalog;
+    this.now = new DateTime(engine.clock.now());
+    this.clusterTime = engine.settings.replicaSet === undefined ? undefined : engine.clock.clusterTime;
+  }
+
+  get db(): string {
+    return this.generic.$db;
+  }
+
+  get apiStrict(): boolean {
+    return this.generic.apiStrict === true;
+  }
+
+  /** A collection of the command's database. */
+  namespace(collection: string): Namespace {
+    return Namespace.checked(this.db, collection);
+  }
+
+  /** The context to compile in. A statement's own collation wins over the collection's. */
+  queryContext(collection: Collection | undefined, collation?: Doc, variables?: Doc): QueryContext {
+    const collator = collation?.size ? parseCollation(collation) : collection?.settings.collator;
+    return withLet({ runtime: this, collator, variables: NO_VARIABLES }, variables);
+  }
+
+  /** Runs long work in slices. */
+  async complete<T>(work: Work<T>): Promise<T> {
+    try {
+      for (let step = work.next(); ; step = work.next()) {
+        if (step.done) return step.value;
+        await this.deadline.pause();
+      }
+    } finally {
+      work.return(undefined as T);
+    }
+  }
+
+  collect<T>(stream: Stream<T>): Promise<T[]> {
+    return this.complete(collect(stream));
+  }
+
+  random(): number {
+    return this.engine.random.fraction();
+  }
+
+  nextTimestamp(): Timestamp {
+    return this.engine.clock.tick();
+  }
+
+  checkInterrupt(): void {
+    this.deadline.check();
+  }
+}

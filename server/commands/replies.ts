@@ -1,0 +1,44 @@
+import { codeName } from '../values/codes.ts';
+import { Binary, Code, Doc, DocBuilder, Double, ServerError } from '../values/index.ts';
+import type { Engine } from './engine.ts';
+
+const SUCCEEDED = new Double(1);
+const FAILED = new Double(0);
+/** MongoDB signs cluster times only to protect a cluster from its clients. */
+const NO_SIGNATURE = Doc.of({ hash: new Binary(Buffer.alloc(20)), keyId: 0n });
+
+/** Anything else that was thrown is a defect, or JavaScript running out of stack or memory. */
+export function toServerError(thrown: unknown): ServerError {
+  if (thrown instanceof ServerError) return thrown;
+  const { name, message } = thrown as Error;
+  if (name === 'RangeError' && message.includes('call stack'))
+    return new ServerError(Code.Overflow, 'Too deeply nested');
+  if (name === 'RangeError' && /^Invalid (?:string|array) length|too big|maximum size/.test(message)) {
+    return new ServerError(Code.ExceededMemoryLimit, 'A value would be too large');
+  }
+  return new ServerError(Code.InternalError, `Internal error: ${(thrown as Error).stack ?? String(thrown)}`);
+}
+
+function withGossip(reply: DocBuilder, { settings, clock }: Engine): Doc {
+  if (settings.replicaSet === undefined) return reply.build();
+  const { clusterTime } = clock;
+  return reply
+    .add('$clusterTime', Doc.of({ clusterTime, signature: NO_SIGNATURE }))
+    .add('operationTime', clusterTime)
+    .build();
+}
+
+export function successReply(result: Doc, engine: Engine): Doc {
+  return withGossip(new DocBuilder().addAll(result).add('ok', SUCCEEDED), engine);
+}
+
+export function errorReply({ code, message, labels, details }: ServerError, engine: Engine): Doc {
+  const reply = new DocBuilder()
+    .add('errorLabels', labels.length > 0 ? labels : undefined)
+    .add('ok', FAILED)
+    .add('errmsg', message)
+    .add('code', code)
+    .add('codeName', codeName(code))
+    .addAll(details ?? Doc.EMPTY);
+  return withGossip(reply, engine);
+}

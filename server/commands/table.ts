@@ -1,0 +1,13 @@
+import { catalogCommands } from './catalog/index.ts';
+import type { Command } from './command.ts';
+import { connectionCommands } from './connection/index.ts';
+import { crudCommands } from './crud/index.ts';
+
+const FAMILIES: readonly (readonly Command[])[] = [connectionCommands, crudCommands, catalogCommands];
+
+/** Every command, by name and by alias. */
+export const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  FAMILIES.flat().flatMap((command) =>
+    [command.name, ...(command.aliases ?? [])].map((name) => [name, command] as const),
+  ),
+);

@@ -1,0 +1,5 @@
+/** What a command's plans did. */
+export class QueryStats {
+  keysExamined = 0;
+  docsExamined = 0;
+}

@@ -1,0 +1,78 @@
+import { PAUSE } from '../language/stream.ts';
+import type { Pause, Stream } from '../language/stream.ts';
+import type { Namespace } from '../storage/namespace.ts';
+import { Code, MAX_DOCUMENT_BYTES, MAX_ENVELOPED_DOCUMENT_BYTES, bsonSize, fail } from '../values/index.ts';
+import type { Binary, Doc } from '../values/index.ts';
+import type { Deadline } from './deadline.ts';
+
+/** A document's type byte and index in a batch, at most. */
+const BATCH_ITEM_OVERHEAD = 9;
+
+export interface CursorOrigin {
+  readonly namespace: Namespace;
+  readonly deadline: Deadline;
+  readonly sessionId: Binary | undefined;
+  /** It ends with this many documents for certain, so the last batch closes it. */
+  readonly limit?: number;
+  /**
+   * Whether a full batch checks for a next document, and so closes the cursor if there is none.
+   * MongoDB's `aggregate` does so; its `find` does not.
+   */
+  readonly looksAhead?: boolean;
+  readonly noTimeout?: boolean;
+}
+
+/** A result that is read in batches. */
+export class Cursor {
+  /** Zero until it is registered. */
+  id = 0n;
+  exhausted = false;
+  inUse = false;
+  lastUsed = 0;
+  private readonly source: Iterator<Doc | Pause>;
+  /** Read, but not sent yet. */
+  private held: Doc | undefined = undefined;
+  private returned = 0;
+
+  constructor(
+    stream: Stream,
+    readonly origin: CursorOrigin,
+  ) {
+    this.source = stream[Symbol.iterator]();
+  }
+
+  /** Up to `count` documents and 16 MiB. */
+  async nextBatch(count: number): Promise<Doc[]> {
+    const batch: Doc[] = [];
+    const { deadline, looksAhead, limit } = this.origin;
+    let bytes = 0;
+    while (!this.exhausted && (batch.length < count || (looksAhead && count > 0))) {
+      const doc = this.held ?? this.source.next().value;
+      this.held = undefined;
+      if (doc === PAUSE) {
+        await deadline.pause();
+      } else if (doc === undefined) {
+        deadline.check();
+        this.exhausted = true;
+      } else {
+        const size = bsonSize(doc, MAX_ENVELOPED_DOCUMENT_BYTES);
+        if (size > MAX_ENVELOPED_DOCUMENT_BYTES) {
+          fail(Code.BSONObjectTooLarge, `A result document is larger than ${MAX_DOCUMENT_BYTES} bytes`);
+        }
+        bytes += size + BATCH_ITEM_OVERHEAD;
+        if (batch.length === count || (batch.length > 0 && bytes > MAX_DOCUMENT_BYTES)) {
+          this.held = doc;
+          break;
+        }
+        batch.push(doc);
+        if (++this.returned === limit) this.exhausted = true;
+      }
+    }
+    return batch;
+  }
+
+  close(): void {
+    this.exhausted = true;
+    this.source.return?.();
+  }
+}

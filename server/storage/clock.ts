@@ -1,0 +1,25 @@
+import { dateNow } from '../../driver/wire/timers.ts';
+import { Timestamp } from '../values/index.ts';
+
+/** The server's own time of day, and its cluster time, which never goes back. */
+export class Clock {
+  private latest = new Timestamp(Math.floor(dateNow() / 1000), 1);
+
+  /** Milliseconds since the epoch. */
+  now(): number {
+    return dateNow();
+  }
+
+  get clusterTime(): Timestamp {
+    return this.latest;
+  }
+
+  /** Moves cluster time on, for a write. */
+  tick(): Timestamp {
+    const seconds = Math.floor(this.now() / 1000);
+    const { latest } = this;
+    this.latest =
+      seconds > latest.seconds ? new Timestamp(seconds, 1) : new Timestamp(latest.seconds, latest.increment + 1);
+    return this.latest;
+  }
+}

@@ -1,0 +1,150 @@
+/*
+ * A collection is a tree of documents by record id, and one tree for each index. `fork` shares them
+ * with the copy, and whichever of the two is written to first clones them, in constant time. That one
+ * mechanism gives transactions, snapshots and forks of a server.
+ *
+ * A write computes and checks every index key before it changes anything, so it happens whole or not at all.
+ */
+import { bsonSize, valuesIdentical } from '../values/index.ts';
+import type { Binary, Collator, Doc, Value } from '../values/index.ts';
+import { Tree } from '../values/tree.ts';
+import { idIndexDefinition } from './index-definition.ts';
+import type { IndexDefinition } from './index-definition.ts';
+import type { Namespace } from './namespace.ts';
+import { OrderedIndex } from './ordered-index.ts';
+import type { RecordId } from './ordered-index.ts';
+
+/** What `create` and `collMod` set. Immutable: a change replaces it. */
+export interface CollectionSettings {
+  /** As `listCollections` shows them. */
+  readonly options: Doc;
+  readonly collator: Collator | undefined;
+}
+
+interface Contents {
+  readonly records: Tree<RecordId, Doc>;
+  /** The `_id` index comes first. */
+  readonly indexes: OrderedIndex[];
+  dataSize: number;
+}
+
+const byRecordId = (a: RecordId, b: RecordId): number => a - b;
+
+export class Collection {
+  /** Grows with every change, so that a scan can tell whether what it read ahead still holds. */
+  version = 0;
+  /** Set when it leaves its catalog, which ends its cursors. */
+  dropped = false;
+  private shared = false;
+
+  private constructor(
+    readonly namespace: Namespace,
+    readonly uuid: Binary,
+    public settings: CollectionSettings,
+    private contents: Contents,
+    /** Common to all forks, so that a transaction's inserts keep their ids when it commits. */
+    private readonly recordIds: { next: RecordId },
+  ) {}
+
+  static create(namespace: Namespace, uuid: Binary, settings: CollectionSettings): Collection {
+    const records = new Tree<RecordId, Doc>(undefined, byRecordId);
+    const indexes = [new OrderedIndex(idIndexDefinition(settings.collator))];
+    return new Collection(namespace, uuid, settings, { records, indexes, dataSize: 0 }, { next: 1 });
+  }
+
+  /** An independent copy, in constant time; under another name, for a rename. */
+  fork(namespace = this.namespace): Collection {
+    const copy = new Collection(namespace, this.uuid, this.settings, this.contents, this.recordIds);
+    this.shared = copy.shared = true;
+    return copy;
+  }
+
+  /** For reading only. */
+  get records(): Tree<RecordId, Doc> {
+    return this.contents.records;
+  }
+
+  /** For reading only. A write may replace the objects, so hold on to an index by its definition. */
+  get indexes(): readonly OrderedIndex[] {
+    return this.contents.indexes;
+  }
+
+  get count(): number {
+    return this.contents.records.size;
+  }
+
+  /** The documents' total BSON size. */
+  get dataSize(): number {
+    return this.contents.dataSize;
+  }
+
+  /** The record whose `_id` equals this under the collection's collation. */
+  recordIdOf(id: Value): RecordId | undefined {
+    return this.contents.indexes[0].find([id]);
+  }
+
+  findById(id: Value): Doc | undefined {
+    const recordId = this.recordIdOf(id);
+    return recordId === undefined ? undefined : this.contents.records.get(recordId);
+  }
+
+  allocateRecordId(): RecordId {
+    return this.recordIds.next++;
+  }
+
+  insert(id: RecordId, doc: Doc): void {
+    const keys = this.indexes.map((index) => index.definition.keysOf(doc));
+    this.indexes.forEach((index, i) => index.checkUnique(keys[i], id, this.namespace));
+    const contents = this.ownContents();
+    contents.indexes.forEach((index, i) => keys[i].forEach((key) => index.add(key, id)));
+    contents.records.set(id, doc);
+    contents.dataSize += bsonSize(doc);
+  }
+
+  replace(id: RecordId, after: Doc): void {
+    const before = this.records.get(id)!;
+    const changes = this.indexes.map((index) => {
+      const removed = index.definition.keysOf(before);
+      const added = index.definition.keysOf(after);
+      if (valuesIdentical(removed, added)) return undefined;
+      index.checkUnique(added, id, this.namespace);
+      return { removed, added };
+    });
+    const contents = this.ownContents();
+    contents.indexes.forEach((index, i) => {
+      changes[i]?.removed.forEach((key) => index.remove(key, id));
+      changes[i]?.added.forEach((key) => index.add(key, id));
+    });
+    contents.records.set(id, after);
+    contents.dataSize += bsonSize(after) - bsonSize(before);
+  }
+
+  remove(id: RecordId): void {
+    const doc = this.records.get(id)!;
+    const contents = this.ownContents();
+    for (const index of contents.indexes) for (const key of index.definition.keysOf(doc)) index.remove(key, id);
+    contents.records.delete(id);
+    contents.dataSize -= bsonSize(doc);
+  }
+
+  /** Builds the index, and adds it only if every document fits. */
+  addIndex(definition: IndexDefinition): void {
+    const index = new OrderedIndex(definition);
+    this.records.forEachPair((id, doc) => {
+      const keys = definition.keysOf(doc);
+      index.checkUnique(keys, id, this.namespace);
+      for (const key of keys) index.add(key, id);
+    });
+    this.ownContents().indexes.push(index);
+  }
+
+  private ownContents(): Contents {
+    this.version++;
+    if (this.shared) {
+      const { records, indexes, dataSize } = this.contents;
+      this.contents = { records: records.clone(), indexes: indexes.map((index) => index.clone()), dataSize };
+      this.shared = false;
+    }
+    return this.contents;
+  }
+}

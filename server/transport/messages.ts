@@ -1,0 +1,80 @@
+import { OutputBuffer } from '../../driver/bson/output-buffer.ts';
+import {
+  MSG_HEADER_LENGTH,
+  MsgFlag,
+  OpCode,
+  WireError,
+  buildOpReply,
+  opCodeOf,
+  parseOpMsg,
+  parseOpQuery,
+  writeOpMsgHeader,
+} from '../../driver/wire/index.ts';
+import type { OpMsg, OpQuery } from '../../driver/wire/index.ts';
+import { decodeDocument, encodeDocument, writeDocument } from '../values/codec.ts';
+import { Code, Doc, MAX_ENVELOPED_DOCUMENT_BYTES, fail } from '../values/index.ts';
+
+const NO_DATABASE = 40571;
+const FIELD_IN_BODY_AND_SEQUENCE = 40433;
+const HANDSHAKE_COMMANDS: ReadonlySet<string> = new Set(['hello', 'isMaster', 'ismaster']);
+const HEADER_ROOM = Buffer.alloc(MSG_HEADER_LENGTH);
+
+/** A well-framed message. Its documents may still be invalid, which gets a reply rather than a closed connection. */
+export interface Request {
+  readonly wantsReply: boolean;
+  readCommand(): Doc;
+  frameReply(reply: Doc, replyId: number): Buffer;
+}
+
+function decodeWithinLimit(bytes: Buffer): Doc {
+  if (bytes.length > MAX_ENVELOPED_DOCUMENT_BYTES) {
+    fail(Code.BSONObjectTooLarge, `A document of ${bytes.length} bytes is larger than ${MAX_ENVELOPED_DOCUMENT_BYTES}`);
+  }
+  return decodeDocument(bytes);
+}
+
+function modernRequest({ body, sequences, moreToCome, checksumPresent, requestId }: OpMsg): Request {
+  return {
+    wantsReply: !moreToCome,
+    readCommand() {
+      let command = decodeWithinLimit(body);
+      for (const { name, documents } of sequences) {
+        if (command.has(name))
+          fail(FIELD_IN_BODY_AND_SEQUENCE, `'${name}' is both in the body and a document sequence`);
+        command = command.with(name, documents.map(decodeWithinLimit));
+      }
+      return command.has('$db') ? command : fail(NO_DATABASE, 'OP_MSG requests require a $db argument');
+    },
+    frameReply(reply, replyId) {
+      const output = new OutputBuffer();
+      output.writeBytes(HEADER_ROOM);
+      writeDocument(output, reply);
+      if (checksumPresent) output.writeInt32(0);
+      return writeOpMsgHeader(output.view(), replyId, requestId, checksumPresent ? MsgFlag.checksumPresent : 0);
+    },
+  };
+}
+
+function legacyRequest({ query, namespace, requestId }: OpQuery): Request {
+  return {
+    wantsReply: true,
+    readCommand() {
+      const outer = decodeWithinLimit(query);
+      const wrapped = outer.get('$query');
+      const command = wrapped instanceof Doc ? wrapped : outer;
+      if (!namespace.endsWith('.$cmd') || !HANDSHAKE_COMMANDS.has(command.keys[0])) {
+        fail(Code.UnsupportedOpQueryCommand, `Unsupported OP_QUERY command: ${command.keys[0]}`);
+      }
+      return command.with('$db', namespace.slice(0, namespace.indexOf('.')));
+    },
+    frameReply: (reply, replyId) => buildOpReply(encodeDocument(reply), replyId, requestId),
+  };
+}
+
+/** Throws a WireError if the message cannot be answered. */
+export function parseRequest(message: Buffer): Request {
+  const opCode = opCodeOf(message);
+  if (opCode === OpCode.msg) return modernRequest(parseOpMsg(message));
+  if (opCode === OpCode.query) return legacyRequest(parseOpQuery(message));
+  throw new WireError(`Unsupported opcode ${opCode}`);
+}
