@@ -1,0 +1,57 @@
+import { Doc, fail, isArray } from '../../values/index.ts';
+import type { Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
+import type { Filter } from '../match/index.ts';
+import { applyPositional, applySlice } from './array-operators.ts';
+import { parseProjection } from './parse.ts';
+import type { ParsedProjection } from './parse.ts';
+import { computer, selector } from './tree.ts';
+import type { Reshape } from './tree.ts';
+
+export { compileAddFields } from './add-fields.ts';
+
+const PROJECT_NOT_DOCUMENT = 15969;
+const UNSET_WRONG_TYPE = 31002;
+const UNSET_EMPTY = 31119;
+const UNSET_NOT_STRING = 31120;
+const PROJECT_EMPTY = 51272;
+const UNSET_NULL_BYTE = 9527900;
+
+function reshaper({ tree, inclusion }: ParsedProjection): Reshape {
+  const select = selector(tree, inclusion);
+  const compute = computer(tree);
+  if (compute === undefined) return (doc) => select(doc).withMetadata(doc.metadata);
+  return (doc) => compute(doc, select(doc)).withMetadata(doc.metadata);
+}
+
+/** The projection of `find` and `findAndModify`. `filter` decides which element `$` stands for. */
+export function compileFindProjection(spec: Doc, context: QueryContext, filter: Filter): Reshape {
+  if (spec.size === 0) return (doc) => doc;
+  const parsed = parseProjection(spec, context, true);
+  const { slices, positional } = parsed;
+  const reshape = reshaper(parsed);
+  if (slices.length === 0 && positional === undefined) return reshape;
+  return (doc) => {
+    let result = reshape(doc);
+    for (const slice of slices) result = applySlice(result, slice);
+    if (positional !== undefined) result = applyPositional(result, positional, filter.matchedPosition(doc));
+    return result.withMetadata(doc.metadata);
+  };
+}
+
+/** `$project`. The result keeps its input's metadata. */
+export function compileProjectStage(spec: Value, context: QueryContext): Reshape {
+  if (!(spec instanceof Doc)) fail(PROJECT_NOT_DOCUMENT, '$project specification must be an object');
+  if (spec.size === 0) fail(PROJECT_EMPTY, 'projection specification must have at least one field');
+  return reshaper(parseProjection(spec, context, false));
+}
+
+/** The `$unset` stage. The result keeps its input's metadata. */
+export function compileUnset(spec: Value, context: QueryContext): Reshape {
+  const names = typeof spec === 'string' ? [spec] : spec;
+  if (!isArray(names)) fail(UNSET_WRONG_TYPE, '$unset specification must be a string or an array');
+  if (names.length === 0) fail(UNSET_EMPTY, '$unset needs at least one field');
+  if (!names.every((name) => typeof name === 'string')) fail(UNSET_NOT_STRING, '$unset takes only strings');
+  if (names.some((name) => name.includes('\0'))) fail(UNSET_NULL_BYTE, "A path in $unset cannot contain '\\0'");
+  return compileProjectStage(Doc.fromEntries(names.map((name) => [name, 0])), context);
+}

@@ -1,0 +1,117 @@
+/*
+ * A projection is a tree of field names. Running one takes up to two passes over a document: the first
+ * keeps or drops the fields that the tree names, in the document's order, and the second sets the
+ * computed ones, in the tree's order. Each pass works out its moves once for a shape, not for a document.
+ */
+import { Doc, DocBuilder, Shape, isArray } from '../../values/index.ts';
+import type { MaybeValue, Path, Value } from '../../values/index.ts';
+import type { Expression } from '../expression/operator.ts';
+
+/** `true` selects the field: an inclusion keeps it, and an exclusion drops it. */
+export type Leaf = true | Expression;
+export type Tree = Map<string, Tree | Leaf>;
+
+export type Reshape = (doc: Doc) => Doc;
+
+/** Adds a leaf. If the path is taken, says whether that is by `ancestor` of it or by itself or a descendant. */
+export function addLeaf(tree: Tree, path: Path, leaf: Leaf): 'ancestor' | 'taken' | undefined {
+  let branch = tree;
+  for (const name of path.slice(0, -1)) {
+    const child = branch.get(name) ?? new Map();
+    if (!(child instanceof Map)) return 'ancestor';
+    branch.set(name, child);
+    branch = child;
+  }
+  const name = path[path.length - 1];
+  if (branch.has(name)) return 'taken';
+  branch.set(name, leaf);
+  return undefined;
+}
+
+function computes(node: Tree | Leaf): boolean {
+  return node instanceof Map ? [...node.values()].some(computes) : node !== true;
+}
+
+/** Remembers the result for the last shape. */
+function perShape<T>(plan: (shape: Shape) => T): (shape: Shape) => T {
+  let lastShape: Shape | undefined;
+  let last: T;
+  return (shape) => {
+    if (shape !== lastShape) {
+      last = plan(shape);
+      lastShape = shape;
+    }
+    return last;
+  };
+}
+
+function withoutMissing(shape: Shape, values: readonly MaybeValue[]): Doc {
+  if (!values.includes(undefined)) return new Doc(shape, values as Value[]);
+  const builder = new DocBuilder();
+  for (let i = 0; i < values.length; i++) builder.add(shape.keys[i], values[i]);
+  return builder.build();
+}
+
+type Select = (value: Value) => MaybeValue;
+
+function selectInside(tree: Tree, inclusion: boolean): Select {
+  const select = selector(tree, inclusion);
+  // A scalar that a computed field will turn into a document holds its place until then.
+  const keepsScalars = !inclusion || computes(tree);
+  const inside: Select = (value) => {
+    if (value instanceof Doc) return select(value);
+    if (isArray(value)) return value.map(inside).filter((item) => item !== undefined);
+    return keepsScalars ? value : undefined;
+  };
+  return inside;
+}
+
+/** The first pass. */
+export function selector(tree: Tree, inclusion: boolean): Reshape {
+  const branches = new Map<string, Select>();
+  for (const [name, node] of tree) if (node instanceof Map) branches.set(name, selectInside(node, inclusion));
+  const planFor = perShape(({ keys }) => {
+    const sources = [...keys.keys()].filter((i) => branches.has(keys[i]) || (tree.get(keys[i]) === true) === inclusion);
+    const names = sources.map((i) => keys[i]);
+    return { sources, shape: Shape.of(names), selects: names.map((name) => branches.get(name)) };
+  });
+  return (doc) => {
+    const { sources, shape, selects } = planFor(doc.shape);
+    const values = new Array<MaybeValue>(sources.length);
+    for (let i = 0; i < sources.length; i++) {
+      const select = selects[i];
+      values[i] = select === undefined ? doc.valueAt(sources[i]) : select(doc.valueAt(sources[i]));
+    }
+    return withoutMissing(shape, values);
+  };
+}
+
+type Compute = (root: Doc, current: MaybeValue) => MaybeValue;
+
+function computeInside(tree: Tree): Compute {
+  const compute = computer(tree)!;
+  const inside = (root: Doc, current: MaybeValue): Value =>
+    isArray(current)
+      ? current.map((item) => inside(root, item))
+      : compute(root, current instanceof Doc ? current : Doc.EMPTY);
+  return inside;
+}
+
+/** The second pass, if the tree computes anything: expressions read `root`, and their results go into `target`. */
+export function computer(tree: Tree): ((root: Doc, target: Doc) => Doc) | undefined {
+  const fields = [...tree].filter(([, node]) => computes(node));
+  if (fields.length === 0) return undefined;
+  const steps = fields.map(([, node]): Compute => (node instanceof Map ? computeInside(node) : (node as Expression)));
+  const planFor = perShape((shape) => {
+    const keys = [...shape.keys];
+    const slots = fields.map(([name]) => (shape.indexOf(name) < 0 ? keys.push(name) - 1 : shape.indexOf(name)));
+    return { slots, shape: Shape.of(keys) };
+  });
+  return (root, target) => {
+    const { slots, shape } = planFor(target.shape);
+    const values = new Array<MaybeValue>(shape.keys.length);
+    for (let i = 0; i < target.size; i++) values[i] = target.valueAt(i);
+    for (let i = 0; i < steps.length; i++) values[slots[i]] = steps[i](root, values[slots[i]]);
+    return withoutMissing(shape, values);
+  };
+}
