@@ -1,6 +1,6 @@
 import { BsonEncodeError } from './errors.ts';
+import type { Mark } from './navigator.ts';
 import { OutputBuffer } from './output-buffer.ts';
-import type { Mark } from './reader.ts';
 import { BsonType, OLD_BINARY_SUBTYPE } from './types.ts';
 import type { BinaryValue, ContainerKind, DbPointerValue, RegexValue, TimestampValue } from './types.ts';
 import { BsonWriter, type EmptyType, type TextType, type WriterContainer, type WriterOptions } from './writer.ts';
@@ -20,6 +20,8 @@ interface Lengths {
 /** Appends binary BSON to an {@link OutputBuffer}. */
 export class BsonBinaryWriter extends BsonWriter<Lengths> {
   private readonly maxDocumentSize: number;
+  /** Where the current field's type belongs: it precedes the name, but is known only with the value. */
+  private typePosition = 0;
 
   constructor(
     readonly output = new OutputBuffer(),
@@ -33,12 +35,19 @@ export class BsonBinaryWriter extends BsonWriter<Lengths> {
   mark(): Mark {
     const state = this.markState();
     const { size } = this.output;
+    const { typePosition } = this;
     return {
       reset: () => {
         state.reset();
         this.output.truncate(size);
+        this.typePosition = typePosition;
       },
     };
+  }
+
+  protected override putName(name: string): void {
+    this.typePosition = this.output.size;
+    this.output.writeElementHeader(BsonType.End, name);
   }
 
   protected putStart(kind: ContainerKind, code: string): Lengths {
@@ -102,7 +111,7 @@ export class BsonBinaryWriter extends BsonWriter<Lengths> {
   }
 
   protected putObjectId(id: Uint8Array): void {
-    this.element(BsonType.ObjectId).writeObjectId(id);
+    this.element(BsonType.ObjectId).writeBytes(id);
   }
 
   protected putBinary({ subtype, bytes }: BinaryValue): void {
@@ -121,16 +130,15 @@ export class BsonBinaryWriter extends BsonWriter<Lengths> {
 
   protected putDbPointer({ namespace, id }: DbPointerValue): void {
     this.element(BsonType.DbPointer).writeString(namespace);
-    this.output.writeObjectId(id);
+    this.output.writeBytes(id);
   }
 
-  /** Writes the type and the name, and returns the buffer for the value. */
+  /** Completes the element's header, and returns the buffer for the value. */
   private element(type: BsonType): OutputBuffer {
     const { output } = this;
     const container = this.container!;
-    output.writeByte(type);
-    if (container.kind === 'array') output.writeArrayIndex(container.count);
-    else output.writeCString(this.name);
+    if (container.kind === 'array') output.writeElementHeader(type, container.count);
+    else output.patchByte(this.typePosition, type);
     return output;
   }
 }

@@ -1,5 +1,6 @@
 import { Binary, BSONRegExp, Decimal128, ObjectId, Timestamp, UUID } from 'bson';
-import { BsonReader, type ReaderOptions } from './reader.ts';
+import type { ReaderOptions } from './navigator.ts';
+import { BsonReader } from './reader.ts';
 import { BsonType } from './types.ts';
 import type { BinaryValue, ContainerKind, DbPointerValue, RegexValue, TimestampValue } from './types.ts';
 import { BsonWriter, type EmptyType, type TextType, type WriterContainer, type WriterOptions } from './writer.ts';

@@ -2,7 +2,7 @@ import { BSONSymbol, Code, DBRef, Double, Int32, Long, MaxKey, MinKey } from 'bs
 import type { Binary, BSONRegExp, Decimal128, Document, ObjectId, Timestamp } from 'bson';
 import { CallbackWriter, decodeWith, type BsonCallback } from './callback.ts';
 import { BsonStateError } from './errors.ts';
-import type { ReaderOptions } from './reader.ts';
+import type { ReaderOptions } from './navigator.ts';
 import type { WriterOptions } from './writer.ts';
 
 export interface DocumentOptions {

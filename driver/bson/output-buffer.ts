@@ -1,12 +1,20 @@
-import { BsonEncodeError, BsonStateError } from './errors.ts';
+import { checkCString, checkSize } from './checks.ts';
+import { BsonStateError } from './errors.ts';
 import { OBJECT_ID_SIZE } from './types.ts';
 
 /** Up to this length, a loop in JavaScript is faster than a call into Node.js. */
 const SHORT_COPY = 48;
 /** UTF-8 takes at most this many bytes for one UTF-16 code unit. */
 const MAX_BYTES_PER_UNIT = 3;
+/** Below this, an allocation costs more than the memory that it might waste, so the buffer grows faster. */
+const SMALL_CAPACITY = 64 * 1024;
 const DIGIT_ZERO = 0x30;
-const SCRATCH = new DataView(new ArrayBuffer(8));
+// Three views of eight scratch bytes. V8 inlines these stores, and not a DataView's `setBigInt64`.
+const WORDS = new Int32Array(2);
+const AS_INT64 = new BigInt64Array(WORDS.buffer);
+const AS_DOUBLE = new Float64Array(WORDS.buffer);
+/** Which word is the less significant depends on the machine. */
+const LOW = new Int32Array(BigInt64Array.of(1n).buffer).indexOf(1);
 const RELEASED = Buffer.alloc(0);
 
 /**
@@ -17,7 +25,7 @@ export class OutputBuffer {
   private bytes: Buffer;
   private end = 0;
 
-  constructor(initialCapacity = 1024) {
+  constructor(initialCapacity = 512) {
     this.bytes = Buffer.allocUnsafe(initialCapacity);
   }
 
@@ -55,16 +63,16 @@ export class OutputBuffer {
   /** A number must be an integer. */
   writeInt64(value: number | bigint): void {
     if (typeof value === 'bigint') {
-      SCRATCH.setBigInt64(0, value, true);
-      this.writeWords(SCRATCH.getInt32(0, true), SCRATCH.getInt32(4, true));
+      AS_INT64[0] = value;
+      this.writeWords(WORDS[LOW], WORDS[1 - LOW]);
     } else {
       this.writeWords(value | 0, Math.floor(value / 2 ** 32) | 0);
     }
   }
 
   writeDouble(value: number): void {
-    SCRATCH.setFloat64(0, value, true);
-    this.writeWords(SCRATCH.getInt32(0, true), SCRATCH.getInt32(4, true));
+    AS_DOUBLE[0] = value;
+    this.writeWords(WORDS[LOW], WORDS[1 - LOW]);
   }
 
   writeObjectId(id: Uint8Array): void {
@@ -74,28 +82,28 @@ export class OutputBuffer {
 
   /** Text and a closing zero byte. The text itself may hold none. */
   writeCString(text: string): void {
-    if (this.writeShortAscii(text)) return;
+    if (this.writeShortAscii(0, text)) return;
     checkCString(text);
-    this.writeUtf8(text);
-  }
-
-  /** The name of an array's element: the index in decimal, as a C string. */
-  writeArrayIndex(index: number): void {
-    let digits = 1;
-    for (let bound = 10; bound <= index; bound *= 10) digits++;
-    const start = this.claim(digits + 1);
-    const { bytes } = this;
-    bytes[start + digits] = 0;
-    for (let at = start + digits - 1, rest = index; at >= start; at--, rest = (rest / 10) | 0) {
-      bytes[at] = DIGIT_ZERO + (rest % 10);
-    }
+    this.writeUtf8(0, text);
   }
 
   /** A length, the text and a closing zero byte. A lone surrogate becomes U+FFFD. */
   writeString(text: string): void {
-    const start = this.claim(4);
-    if (!this.writeShortAscii(text)) this.writeUtf8(text);
+    const start = this.end;
+    if (!this.writeShortAscii(4, text)) this.writeUtf8(4, text);
     this.setInt32(start, this.end - start - 4);
+  }
+
+  /** What precedes a value: its type byte, then its field name or array index as a C string. */
+  writeElementHeader(type: number, name: string | number): void {
+    const start = this.end;
+    if (typeof name === 'number') {
+      this.writeDigits(1, name);
+    } else if (!this.writeShortAscii(1, name)) {
+      checkCString(name);
+      this.writeUtf8(1, name);
+    }
+    this.bytes[start] = type;
   }
 
   /** Leaves room for a length that counts its own four bytes, and returns the position to give `endLength`. */
@@ -164,7 +172,8 @@ export class OutputBuffer {
 
   private grow(extra: number): void {
     this.checkOpen();
-    const larger = Buffer.allocUnsafe(Math.max(this.end + extra, this.bytes.length * 2));
+    const capacity = this.bytes.length;
+    const larger = Buffer.allocUnsafe(Math.max(this.end + extra, capacity * (capacity < SMALL_CAPACITY ? 4 : 2)));
     this.bytes.copy(larger, 0, 0, this.end);
     this.bytes = larger;
   }
@@ -187,33 +196,45 @@ export class OutputBuffer {
     this.setInt32(at + 4, high);
   }
 
-  /** Writes the text and a zero byte if it is short ASCII without a zero of its own. */
-  private writeShortAscii(text: string): boolean {
+  // Each of these leaves `gap` bytes for the caller to fill, then writes its text and a zero byte.
+
+  /** Writes nothing, and returns false, unless the text is short ASCII without a zero of its own. */
+  private writeShortAscii(gap: number, text: string): boolean {
     const { length } = text;
     if (length > SHORT_COPY) return false;
-    const start = this.claim(length + 1);
+    const start = this.end + gap;
+    if (start + length >= this.bytes.length) this.grow(gap + length + 1);
     const { bytes } = this;
     for (let i = 0; i < length; i++) {
       const code = text.charCodeAt(i);
-      if (code === 0 || code >= 0x80) {
-        this.end = start;
-        return false;
-      }
+      if (code === 0 || code >= 0x80) return false;
       bytes[start + i] = code;
     }
     bytes[start + length] = 0;
+    this.end = start + length + 1;
     return true;
   }
 
-  private writeUtf8(text: string): void {
-    const room = this.bytes.length - this.end;
+  private writeUtf8(gap: number, text: string): void {
+    const start = this.end + gap;
     // Measuring the text costs a pass over it, which is needed only when the worst case does not fit.
-    if (text.length * MAX_BYTES_PER_UNIT > room) {
+    if (start + text.length * MAX_BYTES_PER_UNIT >= this.bytes.length) {
       const size = Buffer.byteLength(text);
-      if (size > room) this.grow(size + 1);
+      if (start + size >= this.bytes.length) this.grow(gap + size + 1);
     }
-    this.end += this.bytes.write(text, this.end);
-    this.writeByte(0);
+    this.end = start + this.bytes.write(text, start);
+    this.bytes[this.end++] = 0;
+  }
+
+  private writeDigits(gap: number, index: number): void {
+    let digits = 1;
+    for (let bound = 10; bound <= index; bound *= 10) digits++;
+    const start = this.claim(gap + digits + 1) + gap;
+    const { bytes } = this;
+    bytes[start + digits] = 0;
+    for (let at = start + digits - 1, rest = index; at >= start; at--, rest = (rest / 10) | 0) {
+      bytes[at] = DIGIT_ZERO + (rest % 10);
+    }
   }
 }
 
@@ -221,14 +242,4 @@ function checkRange(start: number, length: number, size: number): void {
   if (start >>> 0 !== start || length >>> 0 !== length || start + length > size) {
     throw new RangeError(`The range from ${start} to ${start + length} is outside the ${size} bytes present`);
   }
-}
-
-export function checkCString(text: string): void {
-  if (text.includes('\0')) {
-    throw new BsonEncodeError(`A name or pattern cannot hold a zero character: ${JSON.stringify(text)}`);
-  }
-}
-
-export function checkSize(what: string, bytes: Uint8Array, size: number): void {
-  if (bytes.length !== size) throw new BsonEncodeError(`${what} has ${size} bytes, not ${bytes.length}`);
 }

@@ -1,10 +1,11 @@
 // BsonWriter holds what every output shares: the state machine, the depth limit, the validation of names and
-// values, and piping. A call is checked in full before the output sees it, so a refused call changes nothing,
+// values, and piping. A value is checked in full before the output sees it, so a refused call changes nothing,
 // and an output only has to say how each value is put down.
+import { checkBytes, checkCString, checkInt64, checkSize, checkText, unfit } from './checks.ts';
 import { BsonEncodeError, BsonStateError } from './errors.ts';
-import { checkCString, checkSize } from './output-buffer.ts';
 import { pipeDocument, type PipeOptions } from './pipe.ts';
-import type { BsonReader, Mark } from './reader.ts';
+import type { Mark } from './navigator.ts';
+import type { BsonReader } from './reader.ts';
 import { BsonType, DECIMAL128_SIZE, DEFAULT_MAX_DEPTH, OBJECT_ID_SIZE } from './types.ts';
 import type { BinaryValue, ContainerKind, DbPointerValue, RegexValue, TimestampValue } from './types.ts';
 
@@ -77,10 +78,11 @@ export abstract class BsonWriter<Frame = unknown> {
 
   writeName(name: string): this {
     if (this.next !== 'name') throw this.misplaced('write a name');
-    checkCString(checkText(name));
+    checkText(name);
     if (this.container!.validator?.validate(name) === false) {
       throw new BsonEncodeError(`The field name ${JSON.stringify(name)} is not allowed here`);
     }
+    this.putName(name);
     this.name = name;
     this.next = 'value';
     return this;
@@ -119,7 +121,7 @@ export abstract class BsonWriter<Frame = unknown> {
 
   writeBinary(value: BinaryValue): this {
     if ((value.subtype & 0xff) !== value.subtype) throw unfit(value.subtype, 'a binary subtype');
-    if (!ArrayBuffer.isView(value.bytes)) throw unfit(value.bytes, 'a Uint8Array');
+    checkBytes('A binary value', value.bytes);
     this.begin().putBinary(value);
     return this.advance();
   }
@@ -242,6 +244,11 @@ export abstract class BsonWriter<Frame = unknown> {
     };
   }
 
+  /** Refuses a name that BSON cannot hold. An output that looks at every character anyway does so in that pass. */
+  protected putName(name: string): void {
+    checkCString(name);
+  }
+
   /** Opens a container inside the current one, if any. `code` belongs to a scope. */
   protected abstract putStart(kind: ContainerKind, code: string): Frame;
   /** Closes the current container. */
@@ -305,19 +312,4 @@ export abstract class BsonWriter<Frame = unknown> {
   private misplaced(action: string): BsonStateError {
     return new BsonStateError(`Cannot ${action}: the writer ${EXPECTATIONS[this.next]}`);
   }
-}
-
-function checkText(value: string): string {
-  if (typeof value !== 'string') throw unfit(value, 'a string');
-  return value;
-}
-
-function checkInt64(value: number | bigint): number | bigint {
-  if (typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)) return value;
-  throw unfit(value, 'an int64');
-}
-
-function unfit(value: unknown, wanted: string): BsonEncodeError {
-  const shown = typeof value === 'number' || typeof value === 'bigint' ? value : `a value of type ${typeof value}`;
-  return new BsonEncodeError(`Cannot write ${shown} as ${wanted}`);
 }

@@ -38,7 +38,7 @@ export function decodeDocument(bytes: Uint8Array, offset = 0): Doc {
 }
 
 export function encodeDocument(doc: Doc): Buffer {
-  const output = new OutputBuffer(256);
+  const output = new OutputBuffer();
   writeDocument(output, doc);
   return output.view();
 }
@@ -167,9 +167,7 @@ function startContainer(output: OutputBuffer, depth: number): number {
 }
 
 function writeHeader(output: OutputBuffer, type: number, name: string | number): OutputBuffer {
-  output.writeByte(type);
-  if (typeof name === 'string') output.writeCString(name);
-  else output.writeArrayIndex(name);
+  output.writeElementHeader(type, name);
   return output;
 }
 
@@ -193,7 +191,7 @@ function writeElement(output: OutputBuffer, name: string | number, value: Value,
     writeItems(writeHeader(output, BsonType.Array, name), value, depth + 1, ceiling);
   } else if (value instanceof Doc) {
     writeFields(writeHeader(output, BsonType.Document, name), value, depth + 1, ceiling);
-  } else if (value?.type === undefined) {
+  } else if (typeof value?.type !== 'number') {
     fail(Code.InternalError, `The field '${name}' holds something that is not a BSON value`);
   } else {
     writeBoxed(writeHeader(output, value.type, name), value, depth, ceiling);
