@@ -70,6 +70,7 @@ export const Code = {
   JSInterpreterFailure: 139,
   CursorInUse: 143,
   ExceededMemoryLimit: 146,
+  DurationOverflow: 159,
   IncompatibleCollationVersion: 161,
   ViewDepthLimitExceeded: 165,
   CommandNotSupportedOnView: 166,
