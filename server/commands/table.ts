@@ -1,9 +1,10 @@
+import { aggregate } from './aggregate/aggregate.ts';
 import { catalogCommands } from './catalog/index.ts';
 import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
 import { crudCommands } from './crud/index.ts';
 
-const FAMILIES: readonly (readonly Command[])[] = [connectionCommands, crudCommands, catalogCommands];
+const FAMILIES: readonly (readonly Command[])[] = [connectionCommands, crudCommands, [aggregate], catalogCommands];
 
 /** Every command, by name and by alias. */
 export const COMMANDS: ReadonlyMap<string, Command> = new Map(

@@ -2,9 +2,9 @@ import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { checkAdmission, checkPlacement } from './placement.ts';
-import type { PlacedStage } from './placement.ts';
-import type { PipelineContext, Stage } from './stage.ts';
-import { SERVER_STAGE_NAMES, STAGES, UPDATE_STAGES } from './table.ts';
+import type { Pipeline, PipelineContext } from './stage.ts';
+import { RESHAPERS } from './stages/reshape.ts';
+import { SERVER_STAGE_NAMES, STAGES } from './table.ts';
 
 const METADATA_UNAVAILABLE = 40218;
 const NOT_ONE_FIELD = 40323;
@@ -15,18 +15,6 @@ const MAX_STAGES = 1000;
 
 /** Asking for these where no stage makes them is an error; any other is merely missing. */
 const CHECKED_METADATA = ['textScore', 'geoNearDistance', 'geoNearPoint', 'score', 'scoreDetails'];
-
-/** One stage as the user wrote it, with what it compiled to. */
-export interface PipelineStep extends PlacedStage {
-  readonly argument: Value;
-  readonly stages: readonly Stage[];
-}
-
-export interface Pipeline {
-  readonly steps: readonly PipelineStep[];
-  /** The stages of all the steps, for `runStages`. */
-  readonly stages: readonly Stage[];
-}
 
 function readStage(spec: Value): [name: string, argument: Value] {
   if (!(spec instanceof Doc)) fail(Code.TypeMismatch, "Each element of the 'pipeline' array must be an object");
@@ -57,17 +45,19 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
     return { name, argument, definition };
   });
 
-  const requireOfInput = context.requireMetadata ?? refuseMetadata;
+  let requireOfInput = context.requireMetadata ?? refuseMetadata;
   const added = new Set<string>();
-  let inputReaches = true;
   const requireMetadata = (name: string): void => {
-    if (inputReaches && !added.has(name)) requireOfInput(name);
+    if (!added.has(name)) requireOfInput(name);
   };
-  const stageContext = { ...context, requireMetadata };
-  const steps = rows.map(({ name, argument, definition }) => {
+  const steps = rows.map(({ name, argument, definition }, index) => {
+    const stageContext = { ...context, requireMetadata, compilePipeline, isFirstStage: index === 0 };
     const stages = [definition.compile(argument, stageContext, name)].flat();
     for (const stage of stages) stage.addsMetadata?.forEach((metadata) => added.add(metadata));
-    if (definition.dropsMetadata) inputReaches = false;
+    if (definition.dropsMetadata) {
+      added.clear();
+      requireOfInput = refuseMetadata;
+    }
     return { name, argument, traits: definition, stages };
   });
   checkPlacement(steps, context);
@@ -78,8 +68,8 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
 export function compileUpdatePipeline(specs: readonly Value[], context: QueryContext): (doc: Doc) => Doc {
   checkLength(specs);
   const transforms = specs.map(readStage).map(([name, argument]) => {
-    const compile = UPDATE_STAGES.get(name);
-    if (compile !== undefined) return compile(argument, context, name);
+    const reshaper = RESHAPERS.get(name);
+    if (reshaper !== undefined) return reshaper.compile(argument, context, name);
     if (!STAGES.has(name) && !SERVER_STAGE_NAMES.has(name)) unknownStage(name);
     return fail(Code.InvalidOptions, `${name} is not allowed to be used within an update`);
   });

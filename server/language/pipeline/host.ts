@@ -2,9 +2,8 @@
  * The language knows no storage. Stages reach collections, and the stages that need a server reach
  * the pipeline, through the host, which the `aggregate` command implements.
  */
-import type { Value } from '../../values/index.ts';
 import type { Stream } from '../stream.ts';
-import type { PipelineContext, StageDefinition } from './stage.ts';
+import type { PipelineContext, Stage, StageDefinition } from './stage.ts';
 
 export interface PipelineNamespace {
   readonly db: string;
@@ -12,9 +11,12 @@ export interface PipelineNamespace {
   readonly collection: string | undefined;
 }
 
-/** A pipeline compiled together with the collection or view that it reads. */
-export interface OpenPipeline {
-  run(): Stream;
+/** A collection or a view, open for reading. */
+export interface PipelineSource {
+  /** Joins the stages to the source. The result may run many times. */
+  plan(stages: readonly Stage[]): { run(): Stream };
+  /** How many documents there are, if an index finds them by this path; otherwise 0. */
+  indexedCount(path: string): number;
 }
 
 export interface PipelineHost {
@@ -22,6 +24,6 @@ export interface PipelineHost {
   readonly stages: ReadonlyMap<string, StageDefinition>;
   /** Whether a stage that holds all of its input may exceed its memory limit. */
   readonly allowDiskUse: boolean;
-  /** Compiles a pipeline over `context.namespace`. */
-  open(specs: readonly Value[], context: PipelineContext): OpenPipeline;
+  /** Opens `context.namespace`. */
+  open(context: PipelineContext): PipelineSource;
 }

@@ -1,6 +1,6 @@
 // Holds each stage of a pipeline to its traits.
 import { Code, fail } from '../../values/index.ts';
-import type { Enclosure, PipelineContext, StageTraits } from './stage.ts';
+import type { Enclosure, PipelineContext, PipelineStep } from './stage.ts';
 
 const NOT_IN_FACET = 40600;
 const NOT_LAST = 40601;
@@ -16,10 +16,7 @@ const REFUSALS: Readonly<Record<Enclosure, readonly [code: number, text: string]
   transaction: [Code.OperationNotSupportedInTransaction, 'cannot be used in a transaction'],
 };
 
-export interface PlacedStage {
-  readonly name: string;
-  readonly traits: StageTraits;
-}
+type PlacedStage = Pick<PipelineStep, 'name' | 'traits'>;
 
 /** The checks that come before the stage's argument is read. */
 export function checkAdmission({ name, traits }: PlacedStage, context: PipelineContext): void {
@@ -35,7 +32,7 @@ function refuse(name: string, enclosure: Enclosure): never {
 }
 
 function checkNamespace(first: PlacedStage | undefined, { namespace, within }: PipelineContext): void {
-  if (within.at(-1) === 'facet') return;
+  if (within.some((outer) => outer !== 'view' && outer !== 'transaction')) return;
   if (namespace.collection !== undefined) {
     if (first?.traits.collectionless !== 'only') return;
     fail(Code.InvalidNamespace, `${first.name} can only be run with {aggregate: 1}, not on a collection`);
@@ -48,6 +45,7 @@ function checkNamespace(first: PlacedStage | undefined, { namespace, within }: P
 
 /** The checks that come once every stage has compiled. */
 export function checkPlacement(stages: readonly PlacedStage[], context: PipelineContext): void {
+  checkNamespace(stages[0], context);
   const inChangeStream = stages[0]?.traits.opensChangeStream;
   for (const { name, traits } of stages) {
     const enclosure = context.within.findLast((outer) => traits.notIn?.includes(outer));
@@ -64,5 +62,4 @@ export function checkPlacement(stages: readonly PlacedStage[], context: Pipeline
       fail(Code.IllegalOperation, `${name} is not permitted in a $changeStream pipeline`);
     }
   });
-  checkNamespace(stages[0], context);
 }

@@ -1,5 +1,7 @@
 import type { Doc, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
+import type { Filter } from '../match/index.ts';
+import type { Sort } from '../sort/index.ts';
 import { mapStream } from '../stream.ts';
 import type { Stream } from '../stream.ts';
 import type { PipelineHost, PipelineNamespace } from './host.ts';
@@ -7,17 +9,23 @@ import type { PipelineHost, PipelineNamespace } from './host.ts';
 /** A compiled stage. It is compiled once and may run many times, so all of its state lives in `run`. */
 export interface Stage {
   run(input: Stream): Stream;
+  /** It makes its own documents: the collection is not read, and `run` gets an empty input. */
+  readonly source?: true;
   /** Present when the stage turns each document into exactly one, whatever came before it. */
   readonly transform?: (doc: Doc) => Doc;
   /** The `$meta` names that it attaches to its documents. */
   readonly addsMetadata?: readonly string[];
   /** Present when a query plan can do the stage's work. */
   readonly query?: QueryPart;
+  /** Whether a filter on this top-level field gives the same result before the stage as after it. */
+  readonly keepsField?: (name: string) => boolean;
+  /** One stage that does the work of this one and the next, if it has a better way. */
+  readonly absorb?: (next: Stage) => Stage | undefined;
 }
 
 export type QueryPart =
-  | { readonly kind: 'match'; readonly filter: Doc }
-  | { readonly kind: 'sort'; readonly sort: Doc }
+  | { readonly kind: 'match'; readonly filter: Filter }
+  | { readonly kind: 'sort'; readonly sort: Sort; readonly limit: number | undefined }
   | { readonly kind: 'skip' | 'limit'; readonly count: number };
 
 /** What a pipeline can stand inside. */
@@ -28,8 +36,6 @@ export interface StageTraits {
   readonly position?: 'first' | 'last';
   /** The code for standing elsewhere, if the stage has one of its own. */
   readonly misplacedCode?: number;
-  /** It makes its own documents: the collection is not read, and `run` gets an empty input. */
-  readonly source?: true;
   /** It runs on `{ aggregate: 1 }`: always, or as well as on a collection. */
   readonly collectionless?: 'only' | 'also';
   readonly notIn?: readonly Enclosure[];
@@ -52,18 +58,41 @@ export interface PipelineContext<Host extends PipelineHost = PipelineHost> exten
   readonly within: readonly Enclosure[];
 }
 
+/** One stage as the user wrote it, with what it compiled to. */
+export interface PipelineStep {
+  readonly name: string;
+  readonly argument: Value;
+  readonly traits: StageTraits;
+  readonly stages: readonly Stage[];
+}
+
+export interface Pipeline {
+  readonly steps: readonly PipelineStep[];
+  /** The stages of all the steps, in the order written. */
+  readonly stages: readonly Stage[];
+}
+
+export interface StageContext<Host extends PipelineHost = PipelineHost> extends PipelineContext<Host> {
+  readonly isFirstStage: boolean;
+  /** For a stage that has pipelines inside it. */
+  compilePipeline(specs: readonly Value[], context: PipelineContext): Pipeline;
+}
+
 /** One row of a stage table. */
-export interface StageDefinition<Context = PipelineContext> extends StageTraits {
+export interface StageDefinition<Host extends PipelineHost = PipelineHost> extends StageTraits {
   /** Checks the argument. `name` includes the `$`. A shorthand returns the stages that it stands for. */
-  compile(argument: Value, context: Context, name: string): Stage | readonly Stage[];
+  compile(argument: Value, context: StageContext<Host>, name: string): Stage | readonly Stage[];
+}
+
+/** `made` with the metadata of the document that it was made from. */
+export function keepingMetadata(source: Doc, made: Doc): Doc {
+  const metadata = source.metadata;
+  return metadata === undefined ? made : made.withMetadata(metadata);
 }
 
 /** A stage that gives one document for each, and keeps its metadata. */
 export function perDocument(change: (doc: Doc) => Doc): Stage {
-  const transform = (doc: Doc): Doc => {
-    const metadata = doc.metadata;
-    return metadata === undefined ? change(doc) : change(doc).withMetadata(metadata);
-  };
+  const transform = (doc: Doc): Doc => keepingMetadata(doc, change(doc));
   return { transform, run: (input) => mapStream(input, transform) };
 }
 

@@ -1,32 +1,41 @@
-import type { Doc, Value } from '../../values/index.ts';
-import type { QueryContext } from '../context.ts';
-import { perDocument } from './stage.ts';
 import type { StageDefinition } from './stage.ts';
+import { atlasStage } from './stages/atlas.ts';
+import { bucketAutoStage } from './stages/bucket-auto.ts';
+import { bucketStage } from './stages/bucket.ts';
+import { countStage } from './stages/count.ts';
 import { documentsStage } from './stages/documents.ts';
-import { compileReplaceRoot, compileReplaceWith } from './stages/replace-root.ts';
+import { facetStage } from './stages/facet.ts';
+import { groupStage, sortByCountStage } from './stages/group.ts';
+import { matchStage } from './stages/match.ts';
+import { redactStage } from './stages/redact.ts';
+import { RESHAPERS, reshapingStage } from './stages/reshape.ts';
+import { sampleStage } from './stages/sample.ts';
 import { limitStage, skipStage } from './stages/slice.ts';
-
-type TransformCompiler = (argument: Value, context: QueryContext, name: string) => (doc: Doc) => Doc;
-
-/** The stages that reshape one document at a time. An update's pipeline may hold only these. */
-export const UPDATE_STAGES: ReadonlyMap<string, TransformCompiler> = new Map(
-  Object.entries<TransformCompiler>({
-    $replaceRoot: compileReplaceRoot,
-    $replaceWith: compileReplaceWith,
-  }),
-);
-
-function reshaping(compile: TransformCompiler): StageDefinition {
-  return { inChangeStream: true, compile: (argument, context, name) => perDocument(compile(argument, context, name)) };
-}
+import { sortStage } from './stages/sort.ts';
+import { unwindStage } from './stages/unwind.ts';
 
 /** Every stage that needs no server, by name. */
 export const STAGES: ReadonlyMap<string, StageDefinition> = new Map([
-  ...[...UPDATE_STAGES].map(([name, compile]) => [name, reshaping(compile)] as const),
+  ...[...RESHAPERS].map(([name, reshaper]) => [name, reshapingStage(reshaper)] as const),
   ...Object.entries<StageDefinition>({
+    $bucket: bucketStage,
+    $bucketAuto: bucketAutoStage,
+    $count: countStage,
     $documents: documentsStage,
+    $facet: facetStage,
+    $group: groupStage,
     $limit: limitStage,
+    $listSearchIndexes: atlasStage,
+    $match: matchStage,
+    $redact: redactStage,
+    $sample: sampleStage,
+    $search: atlasStage,
+    $searchMeta: atlasStage,
     $skip: skipStage,
+    $sort: sortStage,
+    $sortByCount: sortByCountStage,
+    $unwind: unwindStage,
+    $vectorSearch: atlasStage,
   }),
 ]);
 

@@ -8,12 +8,12 @@ const NOT_A_DOCUMENT = 40228;
 
 export const documentsStage: StageDefinition = {
   position: 'first',
-  source: true,
   collectionless: 'only',
   notIn: ['facet'],
   compile(argument, context, name) {
     const documents = compileExpression(argument, context);
     return {
+      source: true,
       *run() {
         const items = documents(Doc.EMPTY);
         if (!isArray(items)) fail(NOT_AN_ARRAY, `${name} takes an array, not ${typeName(items)}`);

@@ -1,7 +1,7 @@
 import { exactInt64, fail, formatValue } from '../../../values/index.ts';
 import type { Value } from '../../../values/index.ts';
 import { sliceStream } from '../../stream.ts';
-import type { StageDefinition } from '../stage.ts';
+import type { Stage, StageDefinition } from '../stage.ts';
 
 const BAD_SKIP = 5107200;
 const BAD_LIMIT = 5107201;
@@ -20,10 +20,14 @@ export const skipStage: StageDefinition = {
   },
 };
 
+export function limiting(count: number): Stage {
+  return { query: { kind: 'limit', count }, run: (input) => sliceStream(input, 0, count) };
+}
+
 export const limitStage: StageDefinition = {
   compile(argument, _context, name) {
     const count = readCount(argument, name, BAD_LIMIT);
     if (count === 0) fail(ZERO_LIMIT, 'the limit must be positive');
-    return { query: { kind: 'limit', count }, run: (input) => sliceStream(input, 0, count) };
+    return limiting(count);
   },
 };

@@ -1,0 +1,58 @@
+import { field, readingNull, required } from '../../language/fields.ts';
+import type { Field, Parsed } from '../../language/fields.ts';
+import { Namespace } from '../../storage/namespace.ts';
+import { Code, compareNumbers, fail, isNumeric, notImplemented } from '../../values/index.ts';
+import { defineCommand } from '../command.ts';
+import { cursorReply } from '../cursor-reply.ts';
+import { collectionName, indexHint } from '../generic-fields.ts';
+import type { Operation } from '../operation.ts';
+import { preparePipeline } from './prepare.ts';
+import type { PreparedPipeline } from './prepare.ts';
+
+/** What the cursor of `{ aggregate: 1 }` gives as its collection. */
+const NO_COLLECTION = '$cmd.aggregate';
+
+/** A collection's name, or `undefined` for 1. */
+const target: Field<string | undefined> = readingNull((value, where) => {
+  if (!isNumeric(value)) return collectionName(value, where);
+  if (compareNumbers(value, 1) !== 0) fail(Code.BadValue, "The 'aggregate' field must be a collection name or 1");
+  return undefined;
+});
+
+const FIELDS = {
+  aggregate: target,
+  pipeline: required(readingNull(field.array)),
+  cursor: field.struct({ batchSize: field.integerIn(0) }),
+  explain: readingNull(field.boolean),
+  allowDiskUse: readingNull(field.boolean),
+  bypassDocumentValidation: field.flag,
+  collation: field.document,
+  hint: indexHint,
+  let: field.document,
+};
+
+export function prepareAggregate(args: Parsed<typeof FIELDS>, operation: Operation): PreparedPipeline {
+  return preparePipeline(operation, { db: operation.db, collection: args.aggregate }, args.pipeline, args);
+}
+
+export const aggregate = defineCommand({
+  name: 'aggregate',
+  reads: true,
+  writes: true,
+  allowedInTransaction: true,
+  fields: FIELDS,
+  run(args, operation) {
+    if (args.explain && operation.generic.writeConcern !== undefined) {
+      fail(Code.FailedToParse, "Aggregation explain does not support the 'writeConcern' option");
+    }
+    if (args.explain === undefined && args.cursor === undefined) {
+      fail(Code.FailedToParse, "The 'cursor' option is required, except for aggregate with the explain argument");
+    }
+    const prepared = prepareAggregate(args, operation);
+    if (args.explain) notImplemented('explain');
+    const namespace = new Namespace(operation.db, args.aggregate ?? NO_COLLECTION);
+    // A pipeline that writes runs to its end at once, whatever the batch size.
+    const batchSize = prepared.pipeline.steps.at(-1)?.traits.writes ? undefined : args.cursor?.batchSize;
+    return cursorReply(operation, prepared.run(), { namespace, batchSize, looksAhead: true });
+  },
+});

@@ -1,0 +1,71 @@
+// Where a pipeline meets storage: its namespace is opened, and its leading stages become a query.
+import { compileFilter } from '../../language/match/index.ts';
+import type { Filter } from '../../language/match/index.ts';
+import type { PipelineSource } from '../../language/pipeline/host.ts';
+import { optimize } from '../../language/pipeline/optimize.ts';
+import { runStages } from '../../language/pipeline/stage.ts';
+import type { PipelineContext, Stage } from '../../language/pipeline/stage.ts';
+import type { Sort } from '../../language/sort/index.ts';
+import { planQuery } from '../../planner/plan.ts';
+import type { Plan, Query } from '../../planner/plan.ts';
+import type { Collection } from '../../storage/collection.ts';
+import { Namespace } from '../../storage/namespace.ts';
+import { Doc } from '../../values/index.ts';
+import type { Operation } from '../operation.ts';
+
+/** A pipeline that is ready to run, or to be explained. */
+export interface PipelinePlan extends Plan {
+  /** Absent if the first stage makes its own documents. */
+  readonly query: Plan | undefined;
+  /** The stages that the query leaves to do. */
+  readonly stages: readonly Stage[];
+}
+
+export interface StoredSource extends PipelineSource {
+  plan(stages: readonly Stage[], hint?: Query['hint']): PipelinePlan;
+}
+
+type LeadingQuery = Pick<Query, 'filter' | 'sort' | 'skip' | 'limit'>;
+
+/** Takes from the front of `stages` all that one query can do. */
+function takeQuery(stages: Stage[], context: PipelineContext): LeadingQuery {
+  const filters: Filter[] = [];
+  let sort: Sort | undefined;
+  let skip = 0;
+  let end = Infinity;
+  for (let part = stages[0]?.query; part !== undefined; stages.shift(), part = stages[0]?.query) {
+    if (part.kind === 'match' || part.kind === 'sort') {
+      if (sort !== undefined || skip > 0 || end < Infinity) break;
+      if (part.kind === 'match') filters.push(part.filter);
+      // Only the stage itself keeps to a memory limit.
+      else if (!context.host.allowDiskUse) break;
+      else [sort, end] = [part.sort, part.limit ?? Infinity];
+    } else if (part.kind === 'limit') end = Math.min(end, skip + part.count);
+    else if (skip + part.count < end) skip += part.count;
+    else break;
+  }
+  const all = filters.length === 0 ? Doc.EMPTY : Doc.of({ $and: filters.map(({ spec }) => spec) });
+  const filter = filters.length === 1 ? filters[0] : compileFilter(all, context, { text: true });
+  return { filter, sort, skip, limit: end === Infinity ? undefined : end - skip };
+}
+
+function indexedCount(collection: Collection | undefined, path: string): number {
+  const leadsWithPath = collection?.indexes.some(({ definition }) => definition.keyPattern.keys[0] === path);
+  return leadsWithPath ? collection!.count : 0;
+}
+
+/** Opens `context.namespace`, for the command itself and for every stage that reads another collection. */
+export function openSource(operation: Operation, context: PipelineContext): StoredSource {
+  const { db, collection: name } = context.namespace;
+  const collection = name === undefined ? undefined : operation.catalog.collection(Namespace.checked(db, name));
+  return {
+    indexedCount: (path) => indexedCount(collection, path),
+    plan(written, hint) {
+      const stages = optimize(written);
+      const query = stages[0]?.source
+        ? undefined
+        : planQuery({ ...takeQuery(stages, context), collection, context, hint, stats: operation.stats });
+      return { query, stages, run: () => runStages(stages, query?.run() ?? []) };
+    },
+  };
+}

@@ -1,0 +1,7 @@
+import type { StageDefinition } from '../../language/pipeline/stage.ts';
+import type { AggregationHost } from './host.ts';
+
+/** The stages that need the server, by name. They reach it through `context.host.operation`. */
+export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>> = new Map(
+  Object.entries<StageDefinition<AggregationHost>>({}),
+);

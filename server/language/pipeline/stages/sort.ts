@@ -1,0 +1,34 @@
+import { Doc, fail } from '../../../values/index.ts';
+import { compileSort } from '../../sort/index.ts';
+import type { Sort } from '../../sort/index.ts';
+import { metered, spillMeter } from '../memory.ts';
+import type { PipelineContext, Stage, StageDefinition } from '../stage.ts';
+
+const BAD_SPEC = 15973;
+const NO_KEYS = 15976;
+
+function sorting(sort: Sort, context: PipelineContext, limit?: number): Stage {
+  return {
+    query: { kind: 'sort', sort, limit },
+    keepsField: limit === undefined ? () => true : undefined,
+    absorb: ({ query }) =>
+      query?.kind === 'limit' ? sorting(sort, context, Math.min(query.count, limit ?? Infinity)) : undefined,
+    run(input) {
+      const meter = spillMeter('$sort', context);
+      // With a limit, the sort holds no more than it gives.
+      return limit === undefined ? sort.sort(metered(input, meter)) : metered(sort.sort(input, limit), meter);
+    },
+  };
+}
+
+export function sortBy(spec: Doc, context: PipelineContext): Stage {
+  return sorting(compileSort(spec, context), context);
+}
+
+export const sortStage: StageDefinition = {
+  compile(argument, context) {
+    if (!(argument instanceof Doc)) fail(BAD_SPEC, 'the $sort key specification must be an object');
+    if (argument.size === 0) fail(NO_KEYS, '$sort stage must have at least one sort key');
+    return sortBy(argument, context);
+  },
+};
