@@ -32,6 +32,8 @@ export interface QueryContext {
   readonly variables: ReadonlyMap<string, Variable>;
   /** Called at compile time for each `$meta` in use. It throws if that metadata will not be there. */
   readonly requireMetadata?: (name: string) => void;
+  /** In a `$group` that MongoDB would hand to its slot-based engine, which has error codes of its own. */
+  readonly pushedDown?: boolean;
 }
 
 export function withVariables<C extends QueryContext>(context: C, added: Iterable<readonly [string, Variable]>): C {

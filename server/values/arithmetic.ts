@@ -10,8 +10,9 @@ import {
   remainderOfDecimals,
   subtractDecimals,
 } from './decimal-arithmetic.ts';
+import type { Rounding } from './decimal-arithmetic.ts';
 import { Decimal, digitCount } from './decimal.ts';
-import { comparableDecimal, fitsInt64, toNumber } from './numbers.ts';
+import { comparableDecimal, exactInt64, fitsInt64, toNumber } from './numbers.ts';
 import { Double } from './scalars.ts';
 import type { Numeric } from './value.ts';
 
@@ -26,6 +27,13 @@ export function toDecimal(value: Numeric): Decimal {
     quantize(long, long.exponent + digitCount(long.coefficient) - DOUBLE_DIGITS, 'halfEven');
   // Twice, since rounding 9.99… up adds a digit.
   return shorten(shorten(exact));
+}
+
+/** `undefined` for NaN and for what is out of range. */
+export function roundToInt64(value: Numeric, rounding: Rounding): bigint | undefined {
+  if (typeof value !== 'object') return BigInt(value);
+  if (value instanceof Double && rounding === 'truncate') return exactInt64(new Double(Math.trunc(value.value)));
+  return exactInt64(quantize(comparableDecimal(value), 0, rounding));
 }
 
 export function isZero(value: Numeric): boolean {

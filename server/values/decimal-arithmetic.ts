@@ -112,10 +112,11 @@ export function decimalSquareRoot(value: Decimal): Decimal {
 
 export type Rounding = 'halfEven' | 'truncate' | 'ceiling' | 'floor';
 
-/** A finite value rounded to a multiple of 10^exponent, or NaN if that takes more than 34 digits. */
+/** The value rounded to a multiple of 10^exponent, or NaN if 34 digits cannot hold that. */
 export function quantize(value: Decimal, exponent: number, rounding: Rounding): Decimal {
   const { negative, coefficient } = value;
   const dropped = exponent - value.exponent;
+  if (value.kind !== 'finite') return value.kind === 'nan' ? value : Decimal.nan();
   if (value.isZero) return Decimal.of(negative, 0n, exponent);
   if (dropped <= 0) {
     if (digitCount(coefficient) - dropped > DECIMAL_DIGITS) return Decimal.nan();

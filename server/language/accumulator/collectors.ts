@@ -1,7 +1,10 @@
-import { Code, Doc, ValueSet, fail, isArray, isNullish, typeName } from '../../values/index.ts';
+import { Code, DocBuilder, ValueSet, fail, isArray, typeName } from '../../values/index.ts';
 import type { Collator, MaybeValue, Value } from '../../values/index.ts';
+import { mergeInto } from '../expression/operators/object.ts';
 import { MemoryBudget } from './reducer.ts';
 import type { Reducer } from './reducer.ts';
+
+const PUSHED_DOWN_MERGE_NOT_DOCUMENT = 5911200;
 
 /** Every value but a missing one. */
 export class List implements Reducer {
@@ -63,25 +66,16 @@ export class Flattening implements Reducer {
 }
 
 export class MergedObject implements Reducer {
-  private readonly fields = new Map<string, Value>();
-  private readonly budget = new MemoryBudget('$mergeObjects');
+  private readonly builder = new DocBuilder();
 
-  constructor(private readonly notDocumentCode: number) {}
+  constructor(private readonly pushedDown = false) {}
 
   add(value: MaybeValue): void {
-    if (isNullish(value)) return;
-    if (!(value instanceof Doc)) {
-      fail(this.notDocumentCode, `$mergeObjects requires object inputs, not ${typeName(value)}`);
-    }
-    for (let i = 0; i < value.size; i++) {
-      const replaced = this.fields.get(value.keys[i]);
-      if (replaced !== undefined) this.budget.refund(replaced);
-      this.budget.charge(value.valueAt(i));
-      this.fields.set(value.keys[i], value.valueAt(i));
-    }
+    mergeInto(this.builder, value, this.pushedDown ? PUSHED_DOWN_MERGE_NOT_DOCUMENT : undefined);
   }
 
   result(): Value {
-    return Doc.fromEntries(this.fields);
+    // A wide document shares its list of names with the builder, which may yet grow.
+    return new DocBuilder().addAll(this.builder.build()).build();
   }
 }

@@ -3,7 +3,15 @@
  * come back. Doubles carry each addition's rounding error over to the next. Decimals are summed apart
  * and meet the rest only in the result. Whatever is not a number is skipped.
  */
-import { Decimal, Double, addDecimals, divide, fitsInt64, narrowestInteger } from '../../values/index.ts';
+import {
+  Decimal,
+  Double,
+  addDecimals,
+  additionError,
+  divide,
+  fitsInt64,
+  narrowestInteger,
+} from '../../values/index.ts';
 import type { MaybeValue, Numeric, Value } from '../../values/index.ts';
 import type { Reducer } from './reducer.ts';
 
@@ -85,10 +93,8 @@ export class Sum implements Reducer {
     this.plain += value;
     const term = value + this.error;
     const termError = this.error - (term - value);
-    // Knuth's two-sum: what rounding `sum` lost, exactly.
     const sum = this.rounded + term;
-    const termPart = sum - this.rounded;
-    this.error = termError + (this.rounded - (sum - termPart) + (term - termPart));
+    this.error = termError + additionError(this.rounded, term, sum);
     this.rounded = sum;
   }
 }

@@ -5,10 +5,15 @@ import { compileExpression } from '../expression/compile.ts';
 import type { Expression } from '../expression/operator.ts';
 import type { Accumulation, AccumulatorOperator } from './accumulator.ts';
 import { DistinctList, Flattening, List, MergedObject } from './collectors.ts';
+import { compilePercentile } from './percentile.ts';
 import type { Reducer } from './reducer.ts';
+import { SELECTIONS, checkCount, readSelection } from './selection.ts';
+import type { Selection } from './selection.ts';
 import { STATISTICS } from './statistics.ts';
+import { sortedEnd } from './top.ts';
 
-const MERGE_NOT_DOCUMENT = 5911200;
+const PERCENTILE_NOT_DOCUMENT = 7429703;
+const MEDIAN_NOT_DOCUMENT = 7436100;
 
 class Reduction implements Accumulation {
   constructor(
@@ -29,6 +34,24 @@ function reducing(create: (context: QueryContext, name: string) => Reducer): Acc
   return (argument, context, name) => {
     const operand = compileExpression(argument, context);
     return () => new Reduction(operand, create(context, name));
+  };
+}
+
+function selecting(selection: Selection): AccumulatorOperator {
+  return (argument, context, name) => {
+    const spec = readSelection(selection, argument, name);
+    const count = compileExpression(spec.n, context);
+    const input = compileExpression(spec.input, context);
+    return (groupKey) =>
+      new Reduction(input, selection.create(checkCount(count(groupKey), context.pushedDown), context.collator, name));
+  };
+}
+
+function percentile(notDocument: number): AccumulatorOperator {
+  return (argument, context, name) => {
+    const compile = (operand: Value): Expression => compileExpression(operand, context);
+    const { input, create } = compilePercentile(argument, compile, name, notDocument);
+    return () => new Reduction(input, create());
   };
 }
 
@@ -57,6 +80,7 @@ const count: AccumulatorOperator = (argument, context, name) => {
 /** Every accumulator, by name. */
 export const ACCUMULATORS: ReadonlyMap<string, AccumulatorOperator> = new Map([
   ...Object.entries(STATISTICS).map(([name, create]) => [name, reducing(({ collator }) => create(collator))] as const),
+  ...Object.entries(SELECTIONS).map(([name, selection]) => [name, selecting(selection)] as const),
   ['$count', count],
   ['$first', endpoint('first')],
   ['$last', endpoint('last')],
@@ -64,5 +88,11 @@ export const ACCUMULATORS: ReadonlyMap<string, AccumulatorOperator> = new Map([
   ['$addToSet', reducing(({ collator }, name) => new DistinctList(name, collator))],
   ['$concatArrays', reducing((_context, name) => new Flattening(name, new List(name)))],
   ['$setUnion', reducing(({ collator }, name) => new Flattening(name, new DistinctList(name, collator)))],
-  ['$mergeObjects', reducing(() => new MergedObject(MERGE_NOT_DOCUMENT))],
+  ['$mergeObjects', reducing(({ pushedDown }) => new MergedObject(pushedDown))],
+  ['$top', sortedEnd('top', 'one')],
+  ['$topN', sortedEnd('top', 'many')],
+  ['$bottom', sortedEnd('bottom', 'one')],
+  ['$bottomN', sortedEnd('bottom', 'many')],
+  ['$percentile', percentile(PERCENTILE_NOT_DOCUMENT)],
+  ['$median', percentile(MEDIAN_NOT_DOCUMENT)],
 ]);

@@ -1,10 +1,24 @@
 // Checks that many operators make of their operands, each with codes of its own.
-import { Doc, exactInt32, fail, formatValue, isArray, isNullish, isNumeric, typeName } from '../../values/index.ts';
+import {
+  Doc,
+  Double,
+  INT64_MIN,
+  roundToInt64,
+  exactInt32,
+  fail,
+  formatValue,
+  isArray,
+  isNullish,
+  isNumeric,
+  typeName,
+} from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
 import { compileOperands } from './operator.ts';
 import type { OperandCompiler } from './operator.ts';
 
 const NOT_AN_OBJECT = 10065;
+const NOT_COERCIBLE_TO_LONG = 16004;
+const OUT_OF_LONG_RANGE = 31109;
 
 export function arrayOperand(value: MaybeValue, code: number, name: string): readonly Value[] {
   return isArray(value) ? value : fail(code, `${name} requires an array, found: ${typeName(value)}`);
@@ -27,6 +41,15 @@ export function int32Operand(value: MaybeValue, operand: Int32Operand, name: str
   const subject = `The ${operand.role} of ${name}`;
   if (!isNumeric(value)) fail(operand.notNumeric, `${subject} must be numeric, but is of type ${typeName(value)}`);
   return fail(operand.notInt32, `${subject} must be representable as a 32-bit integer: ${formatValue(value)}`);
+}
+
+/** Any number as an int64. A double is cut and must fit; a decimal is rounded, and is the least int64 if it does not. */
+export function coerceToInt64(value: MaybeValue): bigint {
+  if (!isNumeric(value)) fail(NOT_COERCIBLE_TO_LONG, `can't convert from BSON type ${typeName(value)} to long`);
+  if (!(value instanceof Double)) return roundToInt64(value, 'halfEven') ?? INT64_MIN;
+  return (
+    roundToInt64(value, 'truncate') ?? fail(OUT_OF_LONG_RANGE, `Can't coerce out of range value ${value.value} to long`)
+  );
 }
 
 /** An argument that MongoDB reads as raw BSON, where an array is a document with numbered fields. */

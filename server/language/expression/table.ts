@@ -1,23 +1,35 @@
 import type { Operator } from './operator.ts';
+import { accumulatingOperators } from './operators/accumulating.ts';
+import { arithmeticOperators } from './operators/arithmetic.ts';
 import { arrayAccessOperators } from './operators/array-access.ts';
 import { arrayBuildingOperators } from './operators/array-building.ts';
 import { bindingOperators } from './operators/binding.ts';
+import { bitwiseOperators } from './operators/bitwise.ts';
 import { comparisonOperators } from './operators/comparison.ts';
 import { logicOperators } from './operators/logic.ts';
 import { miscellaneousOperators } from './operators/miscellaneous.ts';
 import { objectOperators } from './operators/object.ts';
+import { powerOperators } from './operators/powers.ts';
+import { roundingOperators } from './operators/rounding.ts';
 import { setOperators } from './operators/set.ts';
+import { trigonometryOperators } from './operators/trigonometry.ts';
 
 /** Every expression operator, by name. */
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
   Object.entries({
+    ...accumulatingOperators,
+    ...arithmeticOperators,
     ...arrayAccessOperators,
     ...arrayBuildingOperators,
     ...bindingOperators,
+    ...bitwiseOperators,
     ...comparisonOperators,
     ...logicOperators,
     ...miscellaneousOperators,
     ...objectOperators,
+    ...powerOperators,
+    ...roundingOperators,
     ...setOperators,
+    ...trigonometryOperators,
   }),
 );

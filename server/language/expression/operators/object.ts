@@ -77,11 +77,11 @@ function objectToArray(value: MaybeValue, name: string): Value {
 }
 
 /** One step of `$mergeObjects`, as an operator or as an accumulator. */
-export function mergeInto(builder: DocBuilder, value: MaybeValue): void {
+export function mergeInto(builder: DocBuilder, value: MaybeValue, notDocument = MERGE_NOT_DOCUMENT): void {
   if (isNullish(value)) return;
   if (!(value instanceof Doc)) {
     const found = `input ${formatValue(value)} is of type ${typeName(value)}`;
-    fail(MERGE_NOT_DOCUMENT, `$mergeObjects requires object inputs, but ${found}`);
+    fail(notDocument, `$mergeObjects requires object inputs, but ${found}`);
   }
   for (let i = 0; i < value.size; i++) builder.set(value.keys[i], value.valueAt(i));
 }
