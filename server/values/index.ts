@@ -8,6 +8,7 @@ export * from './double-functions.ts';
 export * from './errors.ts';
 export * from './format.ts';
 export * from './hash.ts';
+export * from './id.ts';
 export * from './limits.ts';
 export * from './numbers.ts';
 export * from './order.ts';

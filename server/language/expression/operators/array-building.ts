@@ -1,15 +1,6 @@
-import {
-  Doc,
-  arrayIndexOf,
-  compareValues,
-  exactInt32,
-  fail,
-  isArray,
-  isNullish,
-  isNumeric,
-  typeName,
-} from '../../../values/index.ts';
-import type { Collator, MaybeValue, Path, Value } from '../../../values/index.ts';
+import { fail, isArray, isNullish, typeName } from '../../../values/index.ts';
+import type { Value } from '../../../values/index.ts';
+import { compileElementOrder } from '../../sort/elements.ts';
 import { ELEMENT_BYTES, StepCounter, checkMemory } from '../limits.ts';
 import { readNamedArguments } from '../named-arguments.ts';
 import { arrayOperand, compileArrayOperands, int32Operand } from '../operands.ts';
@@ -41,6 +32,7 @@ const ZIP = {
   required: { inputs: ZIP_NO_INPUTS },
   optional: ['useLongestLength', 'defaults'],
 } as const;
+const SORT_BY_CODES = { type: BAD_SORT_TYPE, direction: BAD_SORT_DIRECTION, pattern: BAD_SORT_PATTERN };
 const SORT_ARRAY = { notDocument: 2942500, unknown: 2942501, required: { input: 2942502, sortBy: 2942503 } };
 
 const concatArrays: Operator = (argument, compiler, name) => {
@@ -101,46 +93,9 @@ const zip: Operator = (argument, compiler, name) => {
   };
 };
 
-function readDirection(value: Value, code: number): number {
-  const direction = exactInt32(value);
-  return direction === 1 || direction === -1 ? direction : fail(code, 'A sort direction must be either 1 or -1');
-}
-
-/** Unlike `$sort`, this takes an array as one value, and enters it only by position. */
-function sortKeyAt(item: Value, path: Path): Value {
-  if (!(item instanceof Doc)) return null;
-  let value: MaybeValue = item;
-  for (const part of path) {
-    if (isArray(value)) value = value[arrayIndexOf(part) ?? value.length];
-    else value = value instanceof Doc ? value.get(part) : undefined;
-  }
-  return value ?? null;
-}
-
-function compileOrder(sortBy: Value, collator: Collator | undefined): (a: Value, b: Value) => number {
-  if (isNumeric(sortBy)) {
-    const direction = readDirection(sortBy, BAD_SORT_DIRECTION);
-    return (a, b) => direction * compareValues(a, b, collator);
-  }
-  if (!(sortBy instanceof Doc)) fail(BAD_SORT_TYPE, 'sortBy must be 1, -1 or a document of fields to sort by');
-  if (sortBy.size === 0) fail(BAD_SORT_PATTERN, 'sortBy must name at least one field');
-  const keys = sortBy.entries().map(([text, direction]) => {
-    const path = text.split('.');
-    if (path.includes('')) fail(BAD_SORT_PATTERN, `The sort field '${text}' has an empty part`);
-    return { path, direction: readDirection(direction, BAD_SORT_PATTERN) };
-  });
-  return (a, b) => {
-    for (const { path, direction } of keys) {
-      const order = compareValues(sortKeyAt(a, path), sortKeyAt(b, path), collator);
-      if (order !== 0) return direction * order;
-    }
-    return 0;
-  };
-}
-
 const sortArray: Operator = (argument, compiler, name) => {
   const spec = readNamedArguments(argument, name, SORT_ARRAY);
-  const order = compileOrder(spec.sortBy, compiler.context.collator);
+  const order = compileElementOrder(spec.sortBy, compiler.context.collator, SORT_BY_CODES);
   const input = compiler.compile(spec.input);
   const steps = new StepCounter(compiler.context.runtime);
   return (root) => {
