@@ -1,4 +1,5 @@
-// Times the BSON layer beside the `bson` package:  npx tsx conformance/bench/bson.ts <benchmark-data folder>
+// Times the BSON layer beside the `bson` package. docs/bson.md has the command, which bundles this file as the
+// build does: tsx renames every class at run time, and V8 is then slow to construct them.
 // Each contender does the package's whole job, bytes to a tree or a tree to fresh bytes, and is checked first.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
@@ -123,7 +124,7 @@ function writeInstance(writer: BsonWriter, value: Instance): BsonWriter {
 
 if (process.argv[1] === import.meta.filename) {
   if (process.argv.length !== 3) {
-    console.error('Usage: npx tsx conformance/bench/bson.ts <benchmark-data folder>');
+    console.error('Give one argument: the benchmark-data folder of the driver specifications');
     process.exit(2);
   }
   console.table(
