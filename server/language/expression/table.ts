@@ -13,6 +13,7 @@ import { powerOperators } from './operators/powers.ts';
 import { roundingOperators } from './operators/rounding.ts';
 import { setOperators } from './operators/set.ts';
 import { trigonometryOperators } from './operators/trigonometry.ts';
+import { typeOperators } from './operators/type.ts';
 
 /** Every expression operator, by name. */
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
@@ -31,5 +32,6 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
     ...roundingOperators,
     ...setOperators,
     ...trigonometryOperators,
+    ...typeOperators,
   }),
 );
