@@ -93,6 +93,7 @@ export const Code = {
   QueryFeatureNotAllowed: 224,
   TransactionTooOld: 225,
   JSInterpreterFailureWithStack: 227,
+  MaxSubPipelineDepthExceeded: 232,
   CursorKilled: 237,
   NotImplemented: 238,
   SnapshotTooOld: 239,

@@ -6,9 +6,9 @@ import { optimize } from '../../language/pipeline/optimize.ts';
 import { runStages } from '../../language/pipeline/stage.ts';
 import type { PipelineContext, Stage } from '../../language/pipeline/stage.ts';
 import type { Sort } from '../../language/sort/index.ts';
+import type { Stream } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Plan, Query } from '../../planner/plan.ts';
-import type { Collection } from '../../storage/collection.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Doc } from '../../values/index.ts';
 import type { Operation } from '../operation.ts';
@@ -49,22 +49,29 @@ function takeQuery(stages: Stage[], context: PipelineContext): LeadingQuery {
   return { filter, sort, skip, limit: end === Infinity ? undefined : end - skip };
 }
 
-function indexedCount(collection: Collection | undefined, path: string): number {
-  const leadsWithPath = collection?.indexes.some(({ definition }) => definition.keyPattern.keys[0] === path);
-  return leadsWithPath ? collection!.count : 0;
+/** Setting up a query costs about as much as reading this many documents. */
+const COST_OF_A_QUERY = 50;
+
+function prober(query: Pick<Query, 'collection' | 'context' | 'stats'>): PipelineSource['probe'] {
+  let budget = query.collection?.count ?? 0;
+  function* run(filter: Filter): Stream {
+    const before = query.stats.docsExamined;
+    yield* planQuery({ ...query, filter }).run();
+    budget -= query.stats.docsExamined - before;
+  }
+  return (filter) => ((budget -= COST_OF_A_QUERY) > 0 ? run(filter) : undefined);
 }
 
 /** Opens `context.namespace`, for the command itself and for every stage that reads another collection. */
 export function openSource(operation: Operation, context: PipelineContext): StoredSource {
   const { db, collection: name } = context.namespace;
   const collection = name === undefined ? undefined : operation.catalog.collection(Namespace.checked(db, name));
+  const reading = { collection, context, stats: operation.stats };
   return {
-    indexedCount: (path) => indexedCount(collection, path),
+    probe: prober(reading),
     plan(written, hint) {
       const stages = optimize(written);
-      const query = stages[0]?.source
-        ? undefined
-        : planQuery({ ...takeQuery(stages, context), collection, context, hint, stats: operation.stats });
+      const query = stages[0]?.source ? undefined : planQuery({ ...takeQuery(stages, context), ...reading, hint });
       return { query, stages, run: () => runStages(stages, query?.run() ?? []) };
     },
   };

@@ -2,6 +2,7 @@
  * The language knows no storage. Stages reach collections, and the stages that need a server reach
  * the pipeline, through the host, which the `aggregate` command implements.
  */
+import type { Filter } from '../match/index.ts';
 import type { Stream } from '../stream.ts';
 import type { PipelineContext, Stage, StageDefinition } from './stage.ts';
 
@@ -15,8 +16,8 @@ export interface PipelineNamespace {
 export interface PipelineSource {
   /** Joins the stages to the source. The result may run many times. */
   plan(stages: readonly Stage[]): { run(): Stream };
-  /** How many documents there are, if an index finds them by this path; otherwise 0. */
-  indexedCount(path: string): number;
+  /** The documents that match; or nothing, once such searches have cost as much as reading them all would. */
+  probe(filter: Filter): Stream | undefined;
 }
 
 export interface PipelineHost {

@@ -5,13 +5,16 @@ import { bucketStage } from './stages/bucket.ts';
 import { countStage } from './stages/count.ts';
 import { documentsStage } from './stages/documents.ts';
 import { facetStage } from './stages/facet.ts';
+import { graphLookupStage } from './stages/graph-lookup.ts';
 import { groupStage, sortByCountStage } from './stages/group.ts';
+import { lookupStage } from './stages/lookup.ts';
 import { matchStage } from './stages/match.ts';
 import { redactStage } from './stages/redact.ts';
 import { RESHAPERS, reshapingStage } from './stages/reshape.ts';
 import { sampleStage } from './stages/sample.ts';
 import { limitStage, skipStage } from './stages/slice.ts';
 import { sortStage } from './stages/sort.ts';
+import { unionWithStage } from './stages/union-with.ts';
 import { unwindStage } from './stages/unwind.ts';
 
 /** Every stage that needs no server, by name. */
@@ -23,9 +26,11 @@ export const STAGES: ReadonlyMap<string, StageDefinition> = new Map([
     $count: countStage,
     $documents: documentsStage,
     $facet: facetStage,
+    $graphLookup: graphLookupStage,
     $group: groupStage,
     $limit: limitStage,
     $listSearchIndexes: atlasStage,
+    $lookup: lookupStage,
     $match: matchStage,
     $redact: redactStage,
     $sample: sampleStage,
@@ -34,6 +39,7 @@ export const STAGES: ReadonlyMap<string, StageDefinition> = new Map([
     $skip: skipStage,
     $sort: sortStage,
     $sortByCount: sortByCountStage,
+    $unionWith: unionWithStage,
     $unwind: unwindStage,
     $vectorSearch: atlasStage,
   }),

@@ -1,8 +1,9 @@
 import { Doc, fail, isArray } from '../../../values/index.ts';
 import type { Value } from '../../../values/index.ts';
 import { compileFilter } from '../../match/index.ts';
+import type { Filter } from '../../match/index.ts';
 import { filterStream } from '../../stream.ts';
-import type { StageDefinition } from '../stage.ts';
+import type { Stage, StageDefinition } from '../stage.ts';
 
 const BAD_SPEC = 15959;
 const TEXT_NOT_FIRST = 17313;
@@ -13,6 +14,10 @@ function searchesText(filter: Value): boolean {
   return filter.has('$text') || clauses.some(searchesText);
 }
 
+export function matching(filter: Filter): Stage {
+  return { query: { kind: 'match', filter }, run: (input) => filterStream(input, filter.matches) };
+}
+
 export const matchStage: StageDefinition = {
   inChangeStream: true,
   compile(argument, context) {
@@ -21,11 +26,7 @@ export const matchStage: StageDefinition = {
     if (text && (!context.isFirstStage || context.within.at(-1) === 'facet')) {
       fail(TEXT_NOT_FIRST, '$match with $text is only allowed as the first pipeline stage');
     }
-    const filter = compileFilter(argument, context, { text });
-    return {
-      query: { kind: 'match', filter },
-      addsMetadata: text ? ['textScore', 'score'] : undefined,
-      run: (input) => filterStream(input, filter.matches),
-    };
+    const stage = matching(compileFilter(argument, context, { text }));
+    return text ? { ...stage, addsMetadata: ['textScore', 'score'] } : stage;
   },
 };

@@ -1,0 +1,61 @@
+import { Code, Doc, fail, parseFieldPath, typeName } from '../../../values/index.ts';
+import { withVariables } from '../../context.ts';
+import type { Variable } from '../../context.ts';
+import { compileExpression } from '../../expression/compile.ts';
+import { checkVariableName } from '../../expression/variables.ts';
+import { field, parseFields, readingNull, required } from '../../fields.ts';
+import { attachMatches } from '../join/attach.ts';
+import { matchByFields, matchByPipeline } from '../join/correlation.ts';
+import { openForeign, readFrom } from '../join/foreign.ts';
+import { limitMeter } from '../memory.ts';
+import type { StageDefinition } from '../stage.ts';
+
+const MATCHES_TOO_LARGE = 4568;
+
+const FIELDS = {
+  from: field.any,
+  as: required(field.string),
+  localField: field.string,
+  foreignField: field.string,
+  let: field.document,
+  pipeline: readingNull(field.array),
+};
+
+export const lookupStage: StageDefinition = {
+  compile(argument, context, name) {
+    if (!(argument instanceof Doc)) fail(Code.FailedToParse, `${name} takes an object, not ${typeName(argument)}`);
+    const spec = parseFields(argument, FIELDS, name);
+    const from = spec.from === undefined ? undefined : readFrom(spec.from, name);
+    const { localField, foreignField, pipeline } = spec;
+    if (!localField !== !foreignField || (!localField && pipeline === undefined)) {
+      fail(Code.FailedToParse, `${name} requires either 'pipeline' or both 'localField' and 'foreignField'`);
+    }
+    if (spec.let !== undefined && pipeline === undefined) {
+      fail(Code.FailedToParse, `${name} with a 'let' argument must also specify 'pipeline'`);
+    }
+    const as = parseFieldPath(spec.as);
+    const bindings = (spec.let?.entries() ?? []).map(([variableName, expression]) => {
+      checkVariableName(variableName);
+      const variable: Variable = { value: undefined };
+      return { variableName, variable, evaluate: compileExpression(expression, context) };
+    });
+    const inner = withVariables(
+      context,
+      bindings.map(({ variableName, variable }) => [variableName, variable]),
+    );
+    const foreign = openForeign(from, pipeline ?? [], inner, 'lookup');
+    const matches =
+      localField && foreignField
+        ? matchByFields(parseFieldPath(localField), parseFieldPath(foreignField).join('.'), foreign, inner)
+        : matchByPipeline(foreign, inner);
+    const tooLarge = `The documents that ${name} finds for one input document exceed 100 MB`;
+    return attachMatches(
+      (outer) => {
+        for (const { variable, evaluate } of bindings) variable.value = evaluate(outer);
+        return matches(outer);
+      },
+      as,
+      () => limitMeter(MATCHES_TOO_LARGE, tooLarge),
+    );
+  },
+};
