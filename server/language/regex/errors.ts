@@ -12,3 +12,7 @@ export class RegexError extends ServerError {
     super(CODES[problem], message);
   }
 }
+
+export function invalid(reason: string): never {
+  throw new RegexError('pattern', `Regular expression is invalid: ${reason}`);
+}

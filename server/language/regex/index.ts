@@ -1,33 +1,80 @@
-import { RegexError } from './errors.ts';
+/*
+ * Regular expressions as MongoDB has them: PCRE2 in UTF mode. A pattern is parsed here, never by
+ * JavaScript, whose dialect differs in many quiet ways. It then runs as a native RegExp where that means
+ * the same and is sure to be quick (native.ts), and otherwise on a matcher that counts its steps (machine.ts).
+ */
+import { leadingText, spine } from './analysis.ts';
+import { RegexError, invalid } from './errors.ts';
+import { toNative } from './native.ts';
+import { parsePattern } from './parse.ts';
+import { BacktrackingSearch } from './search.ts';
+import type { RegexMatch } from './search.ts';
+import { contains } from './syntax.ts';
 
 export { RegexError };
+export type { RegexMatch };
 
-/** Offsets count UTF-16 units. `captures` has one entry for each group, `undefined` if it took no part. */
-export interface RegexMatch {
-  readonly index: number;
-  readonly end: number;
-  readonly captures: readonly (string | undefined)[];
-}
+const MAX_PATTERN_BYTES = 16384;
+const MAX_CACHED_PATTERNS = 256;
 
+/** Both functions throw a RegexError when a match takes too many steps. */
 export interface CompiledRegex {
-  test(text: string): boolean;
+  readonly test: (text: string) => boolean;
   /** The first match that starts at or after `from`. */
-  exec(text: string, from: number): RegexMatch | undefined;
+  readonly exec: (text: string, from: number) => RegexMatch | undefined;
 }
 
+function compile(source: string, options: string): CompiledRegex {
+  if (Buffer.byteLength(source) > MAX_PATTERN_BYTES) invalid('pattern string is longer than the limit');
+  const pattern = parsePattern(source, options);
+  const search = new BacktrackingSearch(pattern);
+  const native = toNative(pattern);
+  if (native === undefined) return { test: (text) => search.test(text), exec: (text, from) => search.exec(text, from) };
+  const { regExp, maxLength } = native;
+  return {
+    test(text) {
+      if (text.length > maxLength) return search.test(text);
+      regExp.lastIndex = 0;
+      return regExp.test(text);
+    },
+    exec(text, from) {
+      if (text.length > maxLength) return search.exec(text, from);
+      regExp.lastIndex = from;
+      const found = regExp.exec(text);
+      return found === null ? undefined : { index: found.index, end: regExp.lastIndex, captures: found.slice(1) };
+    },
+  };
+}
+
+const cache = new Map<string, CompiledRegex>();
+
+/** Throws a RegexError for a bad option or pattern. */
 export function compileRegex(pattern: string, options: string): CompiledRegex {
   const unknown = /[^imsux]/.exec(options);
   if (unknown) throw new RegexError('option', `invalid flag in regex options: ${unknown[0]}`);
-  let native: RegExp;
-  try {
-    native = new RegExp(pattern, `g${[...'ims'].filter((flag) => options.includes(flag)).join('')}`);
-  } catch (error) {
-    throw new RegexError('pattern', `Regular expression is invalid: ${(error as Error).message}`);
+  const key = `${options}/${pattern}`;
+  let compiled = cache.get(key);
+  if (compiled === undefined) {
+    compiled = compile(pattern, options);
+    if (cache.size >= MAX_CACHED_PATTERNS) cache.clear();
+    cache.set(key, compiled);
   }
-  const exec = (text: string, from: number): RegexMatch | undefined => {
-    native.lastIndex = from;
-    const found = native.exec(text);
-    return found ? { index: found.index, end: native.lastIndex, captures: found.slice(1) } : undefined;
-  };
-  return { exec, test: (text) => exec(text, 0) !== undefined };
+  return compiled;
+}
+
+export interface LiteralPrefix {
+  /** Every matching string starts with this. It may be empty. */
+  readonly prefix: string;
+  /** Whether every string that starts with it matches. */
+  readonly exact: boolean;
+}
+
+/** For index bounds: `/^abc/` gives `abc`, and a pattern that is not anchored gives nothing. */
+export function literalPrefix(pattern: string, options: string): LiteralPrefix {
+  const { root } = parsePattern(pattern, options);
+  const [first, ...rest] = spine(root);
+  if (first?.kind !== 'anchor' || first.anchor !== 'start') return { prefix: '', exact: false };
+  const prefix = leadingText(rest);
+  const canBeEmpty = rest.slice([...prefix].length).every((term) => term.kind === 'repeat' && term.min === 0);
+  return { prefix, exact: canBeEmpty && !contains(root, 'verb') };
 }
