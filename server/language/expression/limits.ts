@@ -1,18 +1,39 @@
 /*
  * An expression runs to its end without yielding, so the operators that loop or build guard themselves.
  */
-import { Code, MAX_DEPTH, MAX_OPERATOR_BYTES, bsonSize, fail, nestsDeeperThan } from '../../values/index.ts';
+import {
+  Code,
+  MAX_DEPTH,
+  MAX_DOCUMENT_BYTES,
+  MAX_OPERATOR_BYTES,
+  bsonSize,
+  fail,
+  nestsDeeperThan,
+  utf8Length,
+} from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { Runtime } from '../context.ts';
 
 /** What MongoDB counts for each element of an array that it builds. */
 export const ELEMENT_BYTES = 16;
+const STRING_TOO_LONG = 16493;
 const STEPS_BETWEEN_CHECKS = 1024;
 
 export function checkMemory(bytes: number, name: string): void {
   if (bytes <= MAX_OPERATOR_BYTES) return;
   const message = `${name} would use too much memory and cannot spill to disk. Memory limit: ${MAX_OPERATOR_BYTES} bytes`;
   fail(Code.ExceededMemoryLimit, message);
+}
+
+export function checkStringBytes(bytes: number): void {
+  if (bytes >= MAX_DOCUMENT_BYTES) fail(STRING_TOO_LONG, 'Tried to create string longer than 16MB');
+}
+
+/** Returns a string that an operator has built, unless it is too long. */
+export function checkStringLength(text: string): string {
+  // A UTF-16 unit takes at most three bytes.
+  if (text.length * 3 >= MAX_DOCUMENT_BYTES) checkStringBytes(utf8Length(text));
+  return text;
 }
 
 /** For a value that is fed back into the expression that made it. */

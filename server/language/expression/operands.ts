@@ -28,6 +28,17 @@ export function documentOperand(value: MaybeValue, code: number, name: string): 
   return value instanceof Doc ? value : fail(code, `${name} requires a document input, found: ${typeName(value)}`);
 }
 
+export function stringOperand(value: MaybeValue, code: number, name: string, role = 'argument'): string {
+  return typeof value === 'string'
+    ? value
+    : fail(code, `The ${role} of ${name} must be a string, not ${typeName(value)}`);
+}
+
+/** As `stringOperand`, but a nullish value gives null. */
+export function nullableString(value: MaybeValue, code: number, name: string, role: string): string | null {
+  return isNullish(value) ? null : stringOperand(value, code, name, role);
+}
+
 /** An operand that must be a number of any type with the value of an int32. */
 export interface Int32Operand {
   readonly role: string;
