@@ -9,7 +9,7 @@ import type { Catalog } from '../storage/catalog.ts';
 import type { Collection } from '../storage/collection.ts';
 import { Namespace } from '../storage/namespace.ts';
 import { DateTime } from '../values/index.ts';
-import type { Doc, Timestamp, Value } from '../values/index.ts';
+import type { Binary, ObjectId, Doc, Timestamp, Value } from '../values/index.ts';
 import type { Client } from './client.ts';
 import type { Engine } from './engine.ts';
 import type { GenericArguments } from './generic-fields.ts';
@@ -76,6 +76,14 @@ export class Operation implements Runtime {
   random(): number {
     return this.engine.random.fraction();
   }
+
+  newObjectId(): ObjectId {
+ return this.engine.random.objectId(this.engine.clock.now());
+}
+
+newUuid(): Binary {
+return this.engine.random.uuid();
+}
 
   nextTimestamp(): Timestamp {
     return this.engine.clock.tick();

@@ -1,4 +1,4 @@
-import type { Collator, DateTime, MaybeValue, Timestamp, Value } from '../values/index.ts';
+import type { Binary, Collator, DateTime, MaybeValue, ObjectId, Timestamp, Value } from '../values/index.ts';
 
 /** What a running query needs from the command that it belongs to. */
 export interface Runtime {
@@ -12,6 +12,8 @@ export interface Runtime {
   readonly apiStrict: boolean;
   /** From the server's generator, in [0, 1). */
   random(): number;
+  newObjectId(): ObjectId;
+  newUuid(): Binary;
   /** A timestamp later than any before it, as `$currentDate` writes. */
   nextTimestamp(): Timestamp;
   /** Throws if the command was killed or is out of time. For long loops that cannot yield a pause. */

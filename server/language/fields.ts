@@ -140,3 +140,9 @@ export function parseFields<F extends Fields>(
   }
   return parsed as Parsed<F>;
 }
+
+/** Reads a stage's argument as declared fields. */
+export function parseStageFields<F extends Fields>(argument: Value, fields: F, name: string): Parsed<F> {
+  if (argument instanceof Doc) return parseFields(argument, fields, name);
+  return fail(Code.FailedToParse, `The ${name} stage specification must be an object, found ${typeName(argument)}`);
+}

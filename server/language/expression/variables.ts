@@ -7,6 +7,7 @@ import type { Expression } from './operator.ts';
 const BARE_DOLLAR = 16872;
 const UNDEFINED_VARIABLE = 17276;
 const VARIABLE_UNAVAILABLE = 51144;
+const NO_SEARCH_STAGE = 6347902;
 
 function checkName(name: string, firstCharacter: RegExp): void {
   if (name === '') fail(Code.FailedToParse, 'empty variable names are not allowed');
@@ -56,6 +57,8 @@ function compileVariable(name: string, { variables, runtime }: QueryContext): Ex
     case 'CLUSTER_TIME':
       return () =>
         runtime.clusterTime ?? fail(VARIABLE_UNAVAILABLE, "Builtin variable '$$CLUSTER_TIME' is not available");
+    case 'SEARCH_META':
+      return fail(NO_SEARCH_STAGE, "Can't access $$SEARCH_META without a $search stage earlier in the pipeline");
     default:
       return fail(UNDEFINED_VARIABLE, `Use of undefined variable: ${name}`);
   }

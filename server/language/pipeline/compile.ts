@@ -3,6 +3,7 @@ import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { checkAdmission, checkPlacement } from './placement.ts';
 import type { Pipeline, PipelineContext } from './stage.ts';
+import { compileFill } from './stages/fill.ts';
 import { RESHAPERS } from './stages/reshape.ts';
 import { SERVER_STAGE_NAMES, STAGES } from './table.ts';
 
@@ -67,11 +68,15 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
 /** Compiles the pipeline of an update into one function. It leaves the checks on `_id` to its caller. */
 export function compileUpdatePipeline(specs: readonly Value[], context: QueryContext): (doc: Doc) => Doc {
   checkLength(specs);
-  const transforms = specs.map(readStage).map(([name, argument]) => {
+  const transforms = specs.map(readStage).flatMap(([name, argument]) => {
     const reshaper = RESHAPERS.get(name);
     if (reshaper !== undefined) return reshaper.compile(argument, context, name);
     if (!STAGES.has(name) && !SERVER_STAGE_NAMES.has(name)) unknownStage(name);
-    return fail(Code.InvalidOptions, `${name} is not allowed to be used within an update`);
+    const refuse = (): never => fail(Code.InvalidOptions, `${name} is not allowed to be used within an update`);
+    // With values only, $fill stands for an $addFields.
+    return name === '$fill'
+      ? compileFill(argument, context, name).map((stage) => stage.transform ?? refuse())
+      : refuse();
   });
   return (doc) => transforms.reduce((changed, transform) => transform(changed), doc);
 }

@@ -43,8 +43,13 @@ function checkNamespace(first: PlacedStage | undefined, { namespace, within }: P
   }
 }
 
+function fitsChangeStream({ traits, stages }: PipelineStep): boolean {
+  if (traits.inChangeStream === 'ifPerDocument') return stages.every((stage) => stage.transform !== undefined);
+  return traits.inChangeStream === true;
+}
+
 /** The checks that come once every stage has compiled. */
-export function checkPlacement(stages: readonly PlacedStage[], context: PipelineContext): void {
+export function checkPlacement(stages: readonly PipelineStep[], context: PipelineContext): void {
   checkNamespace(stages[0], context);
   const inChangeStream = stages[0]?.traits.opensChangeStream;
   for (const { name, traits } of stages) {
@@ -58,7 +63,7 @@ export function checkPlacement(stages: readonly PlacedStage[], context: Pipeline
     if (traits.position === 'last' && index < stages.length - 1) {
       fail(traits.misplacedCode ?? NOT_LAST, `${name} can only be the final stage in the pipeline`);
     }
-    if (inChangeStream && index > 0 && !traits.inChangeStream) {
+    if (inChangeStream && index > 0 && !fitsChangeStream(stages[index])) {
       fail(Code.IllegalOperation, `${name} is not permitted in a $changeStream pipeline`);
     }
   });

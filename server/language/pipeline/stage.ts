@@ -39,7 +39,8 @@ export interface StageTraits {
   /** It runs on `{ aggregate: 1 }`: always, or as well as on a collection. */
   readonly collectionless?: 'only' | 'also';
   readonly notIn?: readonly Enclosure[];
-  readonly inChangeStream?: true;
+  /** It may follow `$changeStream`: always, or only if all that it compiles to has a `transform`. */
+  readonly inChangeStream?: true | 'ifPerDocument';
   /** The stages after it need `inChangeStream`. */
   readonly opensChangeStream?: true;
   /** It writes to a collection. */

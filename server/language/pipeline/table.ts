@@ -3,8 +3,10 @@ import { atlasStage } from './stages/atlas.ts';
 import { bucketAutoStage } from './stages/bucket-auto.ts';
 import { bucketStage } from './stages/bucket.ts';
 import { countStage } from './stages/count.ts';
+import { densifyStage } from './stages/densify.ts';
 import { documentsStage } from './stages/documents.ts';
 import { facetStage } from './stages/facet.ts';
+import { fillStage } from './stages/fill.ts';
 import { graphLookupStage } from './stages/graph-lookup.ts';
 import { groupStage, sortByCountStage } from './stages/group.ts';
 import { lookupStage } from './stages/lookup.ts';
@@ -12,6 +14,7 @@ import { matchStage } from './stages/match.ts';
 import { redactStage } from './stages/redact.ts';
 import { RESHAPERS, reshapingStage } from './stages/reshape.ts';
 import { sampleStage } from './stages/sample.ts';
+import { setWindowFieldsStage } from './stages/set-window-fields.ts';
 import { limitStage, skipStage } from './stages/slice.ts';
 import { sortStage } from './stages/sort.ts';
 import { unionWithStage } from './stages/union-with.ts';
@@ -24,8 +27,10 @@ export const STAGES: ReadonlyMap<string, StageDefinition> = new Map([
     $bucket: bucketStage,
     $bucketAuto: bucketAutoStage,
     $count: countStage,
+    $densify: densifyStage,
     $documents: documentsStage,
     $facet: facetStage,
+    $fill: fillStage,
     $graphLookup: graphLookupStage,
     $group: groupStage,
     $limit: limitStage,
@@ -36,6 +41,7 @@ export const STAGES: ReadonlyMap<string, StageDefinition> = new Map([
     $sample: sampleStage,
     $search: atlasStage,
     $searchMeta: atlasStage,
+    $setWindowFields: setWindowFieldsStage,
     $skip: skipStage,
     $sort: sortStage,
     $sortByCount: sortByCountStage,

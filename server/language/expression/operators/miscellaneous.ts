@@ -5,6 +5,7 @@ import {
   MAX_ENVELOPED_DOCUMENT_BYTES,
   bsonSize,
   fail,
+ hashedIndexKey,
   isNullish,
   typeName,
   utf8Length,
@@ -20,6 +21,7 @@ const UNKNOWN_META = 17308;
 const BSON_SIZE_NOT_DOCUMENT = 31393;
 const BINARY_SIZE_WRONG_TYPE = 51276;
 const RAND_TAKES_NOTHING = 3040501;
+const UUID_TAKES_NOTHING = 10081901;
 
 const STABLE_METADATA = ['geoNearDistance', 'geoNearPoint', 'randVal', 'recordId', 'sortKey'];
 /** These keywords are outside the Stable API. */
@@ -73,11 +75,20 @@ function documentSize(value: MaybeValue, name: string): Value {
     : fail(Code.BSONObjectTooLarge, `${name}: the document is too large`);
 }
 
+/** Its argument is the operand, even an array. */
+const toHashedIndexKey: Operator = (argument, compiler) => {
+  const operand = compiler.compile(argument);
+  return (root) => hashedIndexKey(operand(root) ?? null);
+};
+
 export const miscellaneousOperators: Operators = {
   $literal: constant,
   $const: constant,
   $meta: meta,
   $rand: generator(RAND_TAKES_NOTHING, (runtime) => new Double(runtime.random())),
+  $createObjectId: generator(Code.FailedToParse, (runtime) => runtime.newObjectId()),
+  $createUUID: generator(UUID_TAKES_NOTHING, (runtime) => runtime.newUuid()),
+  $toHashedIndexKey: toHashedIndexKey,
   $binarySize: unary(binarySize),
   $bsonSize: unary(documentSize),
 };

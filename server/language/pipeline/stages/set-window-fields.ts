@@ -1,0 +1,79 @@
+import { Code, Doc, ValueMap, compareValues, fail, isArray, parseFieldPath } from '../../../values/index.ts';
+import type { Collator, MaybeValue, Value } from '../../../values/index.ts';
+import type { QueryContext } from '../../context.ts';
+import { compileExpression } from '../../expression/compile.ts';
+import type { Expression } from '../../expression/operator.ts';
+import { field, parseStageFields, required } from '../../fields.ts';
+import { addLeaf, computer } from '../../projection/tree.ts';
+import type { Tree } from '../../projection/tree.ts';
+import { compileSort } from '../../sort/index.ts';
+import { PAUSE, SLICE_LENGTH } from '../../stream.ts';
+import type { Stream, Work } from '../../stream.ts';
+import type { Stage, StageDefinition } from '../stage.ts';
+import { compileWindowFunction } from '../window/table.ts';
+
+const CONFLICTING_PATHS = 6307900;
+
+const FIELDS = { partitionBy: field.any, sortBy: field.document, output: required(field.document) };
+
+export interface WindowFieldsSpec {
+  readonly partitionBy: MaybeValue;
+  readonly sortBy: Doc | undefined;
+  readonly output: Doc;
+}
+
+function partitionKey(value: MaybeValue): Value {
+  if (isArray(value)) fail(Code.TypeMismatch, 'An expression used to partition cannot evaluate to value of type array');
+  return value ?? null;
+}
+
+/** The partitions in the order of their keys, each in the order of the input. */
+function* partitionsOf(input: Stream, keyOf: Expression, collator: Collator | undefined): Work<Doc[][]> {
+  const partitions = new ValueMap<Doc[]>(collator);
+  for (const doc of input) {
+    if (doc === PAUSE) {
+      yield PAUSE;
+      continue;
+    }
+    const key = partitionKey(keyOf(doc));
+    const partition = partitions.get(key);
+    if (partition === undefined) partitions.set(key, [doc]);
+    else partition.push(doc);
+  }
+  const { keys, values } = partitions;
+  return [...keys.keys()].sort((a, b) => compareValues(keys[a], keys[b], collator)).map((index) => values[index]);
+}
+
+export function compileWindowFields({ partitionBy, sortBy, output }: WindowFieldsSpec, context: QueryContext): Stage {
+  const keyOf = compileExpression(partitionBy ?? null, context);
+  partitionKey(keyOf.constant?.value);
+  const sort = sortBy && compileSort(sortBy, context);
+  /** The current document's results, which are written as `$addFields` would write them. */
+  const results: MaybeValue[] = [];
+  const tree: Tree = new Map();
+  const functions = output.entries().map(([path, spec], index) => {
+    if (addLeaf(tree, parseFieldPath(path), () => results[index])) {
+      fail(CONFLICTING_PATHS, `The output path '${path}' conflicts with another`);
+    }
+    return compileWindowFunction(spec, sort, context);
+  });
+  const write = computer(tree);
+  return {
+    *run(input) {
+      let count = 0;
+      for (const partition of yield* partitionsOf(sort ? sort.sort(input) : input, keyOf, context.collator)) {
+        const cursors = functions.map((start) => start(partition));
+        for (let index = 0; index < partition.length; index++) {
+          if (++count % SLICE_LENGTH === 0) yield PAUSE;
+          const doc = partition[index];
+          for (let i = 0; i < cursors.length; i++) results[i] = cursors[i](index);
+          yield write ? write(doc, doc).withMetadata(doc.metadata) : doc;
+        }
+      }
+    },
+  };
+}
+
+export const setWindowFieldsStage: StageDefinition = {
+  compile: (argument, context, name) => compileWindowFields(parseStageFields(argument, FIELDS, name), context),
+};

@@ -1,0 +1,160 @@
+/*
+ * State that follows a window: values enter at its end and leave at its start, oldest first, so a
+ * partition takes linear time whatever the window's width. MongoDB works the same way, and the last
+ * digits of a floating-point result depend on it.
+ */
+import {
+  Decimal,
+  Double,
+  compareValues,
+  divide,
+  fitsInt64,
+  isNaNValue,
+  isNullish,
+  isNumeric,
+  multiply,
+  narrowestInteger,
+  toNumber,
+} from '../../../values/index.ts';
+import type { Collator, Doc, MaybeValue, Numeric, Value } from '../../../values/index.ts';
+import { Sum } from '../../accumulator/sum.ts';
+import type { Window } from './bounds.ts';
+import type { WindowFunction } from './function.ts';
+
+export interface Sliding<T = MaybeValue> {
+  add(item: T): void;
+  /** Takes out the oldest item. */
+  remove(item: T): void;
+  /** @param current the document that the result is for */
+  result(current: Doc): MaybeValue;
+}
+
+/** Slides fresh state over each partition. `read` runs once for each document that enters a window. */
+export function slide<T>(window: Window, read: (doc: Doc) => T, create: () => Sliding<T>): WindowFunction {
+  return (partition) => {
+    const [startOf, endOf] = window.edges(partition);
+    const state = create();
+    const items: T[] = [];
+    const positions: number[] = [];
+    let oldest = 0;
+    let next = 0;
+    return (index) => {
+      const start = startOf(index);
+      const end = endOf(index);
+      for (next = Math.max(next, start); next < end; next++) {
+        const item = read(partition[next]);
+        items.push(item);
+        positions.push(next);
+        state.add(item);
+      }
+      while (oldest < items.length && positions[oldest] < start) state.remove(items[oldest++]);
+      return state.result(partition[index]);
+    };
+  };
+}
+
+export function isFiniteNumber(value: Numeric): boolean {
+  return value instanceof Decimal ? value.kind === 'finite' : Number.isFinite(toNumber(value));
+}
+
+/** Infinities and NaNs are counted rather than added, since they could not be subtracted again. */
+export class SlidingSum implements Sliding {
+  /** How many numbers it holds. */
+  count = 0;
+  private readonly finite = new Sum();
+  private doubles = 0;
+  private decimals = 0;
+  private nans = 0;
+  private positiveInfinities = 0;
+  private negativeInfinities = 0;
+
+  add(value: MaybeValue): void {
+    this.update(value, 1);
+  }
+
+  remove(value: MaybeValue): void {
+    this.update(value, -1);
+  }
+
+  result(): Numeric {
+    if (this.nans + this.positiveInfinities + this.negativeInfinities === 0) return this.finiteSum();
+    const above = this.positiveInfinities > 0 ? Infinity : 0;
+    const below = this.negativeInfinities > 0 ? -Infinity : 0;
+    const sum = this.nans > 0 ? NaN : above + below;
+    return this.decimals > 0 ? Decimal.fromDouble(sum) : new Double(sum);
+  }
+
+  mean(): Numeric | null {
+    return this.count === 0 ? null : divide(this.result(), this.count);
+  }
+
+  /** Its type is that of the numbers it holds now, not of those that have left. */
+  private finiteSum(): Numeric {
+    const sum = this.finite.result() as Numeric;
+    if (typeof sum !== 'object') return narrowestInteger(sum);
+    if (this.decimals > 0) return sum;
+    const approximate = toNumber(sum);
+    if (this.doubles > 0 || !fitsInt64(approximate)) return new Double(approximate);
+    return narrowestInteger(
+      sum instanceof Decimal && sum.truncate().exact ? sum.truncate().integer : Math.round(approximate),
+    );
+  }
+
+  private update(value: MaybeValue, sign: 1 | -1): void {
+    if (!isNumeric(value)) return;
+    this.count += sign;
+    if (value instanceof Double) this.doubles += sign;
+    else if (value instanceof Decimal) this.decimals += sign;
+    if (isFiniteNumber(value)) this.finite.add(sign > 0 ? value : multiply(value, -1));
+    else if (isNaNValue(value)) this.nans += sign;
+    else if (toNumber(value) > 0) this.positiveInfinities += sign;
+    else this.negativeInfinities += sign;
+  }
+}
+
+export class SlidingAverage implements Sliding {
+  private readonly sum = new SlidingSum();
+
+  add(value: MaybeValue): void {
+    this.sum.add(value);
+  }
+
+  remove(value: MaybeValue): void {
+    this.sum.remove(value);
+  }
+
+  result(): Value {
+    return this.sum.mean();
+  }
+}
+
+/** The least or greatest value that is not null. It keeps only the values that nothing newer beats. */
+export class SlidingExtreme implements Sliding {
+  private readonly candidates: Value[] = [];
+  private best = 0;
+
+  /** @param direction 1 for the least, -1 for the greatest */
+  constructor(
+    private readonly direction: number,
+    private readonly collator?: Collator,
+  ) {}
+
+  add(value: MaybeValue): void {
+    if (value === undefined || isNullish(value)) return;
+    const { candidates } = this;
+    while (candidates.length > this.best && this.beats(value, candidates[candidates.length - 1])) candidates.pop();
+    candidates.push(value);
+  }
+
+  remove(value: MaybeValue): void {
+    if (!isNullish(value) && !this.beats(this.result(), value)) this.best++;
+  }
+
+  result(): Value {
+    return this.candidates[this.best] ?? null;
+  }
+
+  private beats(a: MaybeValue, b: MaybeValue): boolean {
+    return compareValues(a, b, this.collator) * this.direction < 0;
+  }
+}
