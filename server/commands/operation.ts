@@ -78,12 +78,12 @@ export class Operation implements Runtime {
   }
 
   newObjectId(): ObjectId {
- return this.engine.random.objectId(this.engine.clock.now());
-}
+    return this.engine.random.objectId(this.engine.clock.now());
+  }
 
-newUuid(): Binary {
-return this.engine.random.uuid();
-}
+  newUuid(): Binary {
+    return this.engine.random.uuid();
+  }
 
   nextTimestamp(): Timestamp {
     return this.engine.clock.tick();

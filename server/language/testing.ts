@@ -29,7 +29,7 @@ export function testContext(overrides: Partial<QueryContext> = {}): QueryContext
     apiStrict: false,
     random: (): number => (++draws * Math.SQRT2) % 1,
     newObjectId: (): ObjectId => new ObjectId(0, 0, ++draws),
- newUuid: (): Binary => new Binary(Buffer.alloc(16, ++draws), UUID_SUBTYPE),
+    newUuid: (): Binary => new Binary(Buffer.alloc(16, ++draws), UUID_SUBTYPE),
     nextTimestamp: (): Timestamp => new Timestamp(1, ++ticks),
     checkInterrupt: (): void => undefined,
   };

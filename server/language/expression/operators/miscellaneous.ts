@@ -5,7 +5,6 @@ import {
   MAX_ENVELOPED_DOCUMENT_BYTES,
   bsonSize,
   fail,
- hashedIndexKey,
   isNullish,
   typeName,
   utf8Length,
@@ -75,12 +74,6 @@ function documentSize(value: MaybeValue, name: string): Value {
     : fail(Code.BSONObjectTooLarge, `${name}: the document is too large`);
 }
 
-/** Its argument is the operand, even an array. */
-const toHashedIndexKey: Operator = (argument, compiler) => {
-  const operand = compiler.compile(argument);
-  return (root) => hashedIndexKey(operand(root) ?? null);
-};
-
 export const miscellaneousOperators: Operators = {
   $literal: constant,
   $const: constant,
@@ -88,7 +81,6 @@ export const miscellaneousOperators: Operators = {
   $rand: generator(RAND_TAKES_NOTHING, (runtime) => new Double(runtime.random())),
   $createObjectId: generator(Code.FailedToParse, (runtime) => runtime.newObjectId()),
   $createUUID: generator(UUID_TAKES_NOTHING, (runtime) => runtime.newUuid()),
-  $toHashedIndexKey: toHashedIndexKey,
   $binarySize: unary(binarySize),
   $bsonSize: unary(documentSize),
 };
