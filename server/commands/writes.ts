@@ -6,11 +6,11 @@ import { checkStorable, withIdFirst } from '../storage/storable.ts';
 import { Doc } from '../values/index.ts';
 import type { Operation } from './operation.ts';
 
-const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
+export const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
 
 export interface WriteOptions {
   /** Computes a change event's `updateDescription`. An update without it is a replacement. */
-  readonly describe?: () => Doc;
+  readonly describe?: () => Doc | undefined;
 }
 
 export function createCollection(operation: Operation, namespace: Namespace, settings = DEFAULT_SETTINGS): Collection {

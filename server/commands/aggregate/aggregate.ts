@@ -1,7 +1,7 @@
 import { field, readingNull, required } from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
-import { Code, compareNumbers, fail, isNumeric, notImplemented } from '../../values/index.ts';
+import { Code, compareNumbers, fail, getNested, isNumeric, notImplemented } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
@@ -32,7 +32,14 @@ const FIELDS = {
 };
 
 export function prepareAggregate(args: Parsed<typeof FIELDS>, operation: Operation): PreparedPipeline {
-  return preparePipeline(operation, { db: operation.db, collection: args.aggregate }, args.pipeline, args);
+  const prepared = preparePipeline(operation, { db: operation.db, collection: args.aggregate }, args.pipeline, args);
+  const level = getNested(operation.request, ['readConcern', 'level']);
+  for (const { name, traits } of prepared.pipeline.steps) {
+    if (traits.refusedReadConcerns?.some((refused) => refused === level)) {
+      fail(Code.InvalidOptions, `${name} cannot run with the read concern level '${String(level)}'`);
+    }
+  }
+  return prepared;
 }
 
 export const aggregate = defineCommand({
@@ -51,8 +58,7 @@ export const aggregate = defineCommand({
     const prepared = prepareAggregate(args, operation);
     if (args.explain) notImplemented('explain');
     const namespace = new Namespace(operation.db, args.aggregate ?? NO_COLLECTION);
-    // A pipeline that writes runs to its end at once, whatever the batch size.
-    const batchSize = prepared.pipeline.steps.at(-1)?.traits.writes ? undefined : args.cursor?.batchSize;
+    const batchSize = args.cursor?.batchSize;
     return cursorReply(operation, prepared.run(), { namespace, batchSize, looksAhead: true });
   },
 });

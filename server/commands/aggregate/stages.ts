@@ -1,7 +1,12 @@
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
 import type { AggregationHost } from './host.ts';
+import { mergeStage } from './merge.ts';
+import { outStage } from './out.ts';
 
 /** The stages that need the server, by name. They reach it through `context.host.operation`. */
 export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>> = new Map(
-  Object.entries<StageDefinition<AggregationHost>>({}),
+  Object.entries<StageDefinition<AggregationHost>>({
+    $merge: mergeStage,
+    $out: outStage,
+  }),
 );

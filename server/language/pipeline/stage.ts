@@ -47,6 +47,8 @@ export interface StageTraits {
   readonly writes?: true;
   /** Its documents are new ones, without the metadata of its input. */
   readonly dropsMetadata?: true;
+  /** The read concern levels that it cannot honour. */
+  readonly refusedReadConcerns?: readonly string[];
   /** Refused under `apiStrict`. */
   readonly unstable?: true;
 }
