@@ -9,8 +9,9 @@ import type { Operation } from './operation.ts';
 export const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
 
 export interface WriteOptions {
-  /** Computes a change event's `updateDescription`. An update without it is a replacement. */
+  /** Computes a change event's `updateDescription`. An update that has none is a replacement. */
   readonly describe?: () => Doc | undefined;
+  readonly bypassDocumentValidation?: boolean;
 }
 
 export function createCollection(operation: Operation, namespace: Namespace, settings = DEFAULT_SETTINGS): Collection {
@@ -37,7 +38,12 @@ export function collectionToInsert(operation: Operation, namespace: Namespace): 
 }
 
 /** Returns the document as stored: with an `_id`, in first place. */
-export function insertDocument(operation: Operation, collection: Collection, doc: Doc): Doc {
+export function insertDocument(
+  operation: Operation,
+  collection: Collection,
+  doc: Doc,
+  _options: WriteOptions = {},
+): Doc {
   const { random, clock } = operation.engine;
   const stored = withIdFirst(doc.has('_id') ? doc : doc.with('_id', random.objectId(clock.now())));
   checkStorable(stored);
@@ -46,18 +52,19 @@ export function insertDocument(operation: Operation, collection: Collection, doc
   return stored;
 }
 
-/** `before` must be the stored version: after a pause, read it again with `findById`. */
+/** Returns the document as stored. `before` must be the stored version: after a pause, read it again with `findById`. */
 export function updateDocument(
   operation: Operation,
   collection: Collection,
   before: Doc,
   after: Doc,
   _options: WriteOptions = {},
-): void {
+): Doc {
   const stored = withIdFirst(after);
   checkStorable(stored);
   collection.replace(collection.recordIdOf(before.get('_id')!)!, stored);
   operation.nextTimestamp();
+  return stored;
 }
 
 /** `doc` must still be stored. */

@@ -2,10 +2,12 @@
  * Declared fields, for commands and for the stages that take named options. A declaration gives the
  * type of the parsed result, and makes unknown, repeated, missing and mistyped fields fail alike everywhere.
  */
+import { quantize } from '../values/decimal-arithmetic.ts';
 import {
   BSON_UNDEFINED,
   Binary,
   Code,
+  Decimal,
   Doc,
   INT32_MAX,
   INT32_MIN,
@@ -56,9 +58,11 @@ const number = ofType<Numeric>('number', isNumeric);
 const array = ofType('array', isArray);
 const document = ofType('object', (value) => value instanceof Doc);
 
-/** Any number, cut to a whole one; NaN is 0. It is exact up to 2^53, which is ample for counts and times. */
+/** Any number, cut to a whole one (a decimal is rounded); NaN is 0. It is exact up to 2^53, which is ample for counts and times. */
 const integer: Field<number> = (value, where) => {
-  const whole = Math.trunc(toNumber(number(value, where))) || 0;
+  const given = number(value, where);
+  const rounds = given instanceof Decimal && given.kind === 'finite' && given.exponent < 0;
+  const whole = Math.trunc(toNumber(rounds ? quantize(given, 0, 'halfEven') : given)) || 0;
   return Math.max(-(2 ** 63), Math.min(2 ** 63, whole));
 };
 

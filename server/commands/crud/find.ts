@@ -1,55 +1,125 @@
 import { field } from '../../language/fields.ts';
-import { compileFilter } from '../../language/match/index.ts';
-import { compileSort } from '../../language/sort/index.ts';
+import type { Parsed } from '../../language/fields.ts';
+import { meteredSort, noSpillMeter } from '../../language/pipeline/memory.ts';
+import { compileFindProjection } from '../../language/projection/index.ts';
+import type { Sort } from '../../language/sort/index.ts';
+import { mapStream } from '../../language/stream.ts';
+import type { Stream } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
-import { Doc, notImplemented } from '../../values/index.ts';
+import type { Plan, Query } from '../../planner/plan.ts';
+import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
+import type { Operation } from '../operation.ts';
+import { unsupported } from './fields.ts';
+import { checkCollectionUuid, compileQuery } from './query.ts';
+
+const FIELDS = {
+  find: collectionName,
+  filter: field.document,
+  projection: field.document,
+  sort: field.document,
+  skip: field.integerIn(0),
+  limit: field.integerIn(0),
+  batchSize: field.integerIn(0),
+  singleBatch: field.boolean,
+  noCursorTimeout: field.boolean,
+  hint: indexHint,
+  min: field.document,
+  max: field.document,
+  collation: field.document,
+  let: field.document,
+  returnKey: field.boolean,
+  showRecordId: field.boolean,
+  allowDiskUse: field.boolean,
+  tailable: field.boolean,
+  awaitData: field.boolean,
+  collectionUUID: field.uuid,
+  // These concern shards, the oplog and a disk cache: on one member they never change an answer.
+  allowPartialResults: field.boolean,
+  oplogReplay: field.boolean,
+  readOnce: field.boolean,
+  term: unsupported,
+  querySettings: unsupported,
+  encryptionInformation: unsupported,
+  rawData: unsupported,
+  $_requestResumeToken: unsupported,
+  $_resumeAfter: unsupported,
+};
+
+type Arguments = Parsed<typeof FIELDS>;
+
+function checkTailing({ tailable, awaitData, singleBatch }: Arguments, { collection, sort }: Query): void {
+  if (awaitData && !tailable) fail(Code.FailedToParse, "Cannot set 'awaitData' without also setting 'tailable'");
+  if (!tailable) return;
+  if (sort !== undefined) fail(Code.BadValue, 'cannot use tailable option with a sort other than {$natural: 1}');
+  if (singleBatch) fail(Code.BadValue, "cannot use tailable option with the 'singleBatch' option");
+  if (collection === undefined) return;
+  if (collection.settings.options.get('capped') !== true)
+    fail(Code.BadValue, 'tailable cursor requested on non capped collection');
+  notImplemented('tailable cursors');
+}
+
+/** What turns a stored document into a result, if anything does. */
+function compileOutput(
+  { projection, returnKey, showRecordId }: Arguments,
+  query: Query,
+): ((doc: Doc) => Doc) | undefined {
+  if (!projection?.size && !returnKey && !showRecordId) return undefined;
+  const { collection, context, filter, sort } = query;
+  const wanted = new Set<string>();
+  const requireMetadata = (name: string): void => {
+    if (name === 'sortKey' && sort === undefined)
+      fail(Code.BadValue, 'cannot use sortKey $meta projection without a sort');
+    context.requireMetadata?.(name);
+    wanted.add(name);
+  };
+  const project = compileFindProjection(projection ?? Doc.EMPTY, { ...context, requireMetadata }, filter);
+  if (returnKey) return (doc) => (doc.metadata?.indexKey as Doc | undefined) ?? Doc.EMPTY;
+  const needsRecordId = showRecordId || wanted.has('recordId');
+  if (!needsRecordId && !wanted.has('sortKey')) return project;
+  return (doc) => {
+    const position = needsRecordId ? collection?.recordIdOf(doc.get('_id')!) : undefined;
+    const recordId = position === undefined ? undefined : BigInt(position);
+    const result = project(doc.withMetadata({ ...doc.metadata, recordId, sortKey: sort?.keyOf(doc) }));
+    return showRecordId ? result.with('$recordId', recordId) : result;
+  };
+}
+
+function withinMemory(sort: Sort): Sort {
+  return { ...sort, sort: (input, limit) => meteredSort(sort, input, limit, noSpillMeter('sort')) };
+}
+
+export interface PlannedFind {
+  readonly query: Query;
+  readonly plan: Plan;
+  /** The plan's documents, projected. */
+  run(): Stream;
+}
+
+export function planFind(args: Arguments, operation: Operation): PlannedFind {
+  const namespace = operation.namespace(args.find);
+  checkCollectionUuid(operation, namespace, args.collectionUUID);
+  const { skip, min, max } = args;
+  const compiled = compileQuery(operation, operation.catalog.collection(namespace), args);
+  const sort = args.allowDiskUse === false && compiled.sort ? withinMemory(compiled.sort) : compiled.sort;
+  const query = { ...compiled, sort, skip, limit: args.limit || undefined, min, max };
+  checkTailing(args, query);
+  const output = compileOutput(args, query);
+  const plan = planQuery(query);
+  return { query, plan, run: () => (output === undefined ? plan.run() : mapStream(plan.run(), output)) };
+}
 
 export const find = defineCommand({
   name: 'find',
   reads: true,
   allowedInTransaction: true,
-  fields: {
-    find: collectionName,
-    filter: field.document,
-    projection: field.document,
-    sort: field.document,
-    skip: field.integerIn(0),
-    limit: field.integerIn(0),
-    batchSize: field.integerIn(0),
-    singleBatch: field.boolean,
-    noCursorTimeout: field.boolean,
-    hint: indexHint,
-    min: field.document,
-    max: field.document,
-    collation: field.document,
-    let: field.document,
-  },
+  fields: FIELDS,
   run(args, operation) {
+    const { query, run } = planFind(args, operation);
+    const { batchSize, singleBatch, noCursorTimeout: noTimeout } = args;
     const namespace = operation.namespace(args.find);
-    const collection = operation.catalog.collection(namespace);
-    const context = operation.queryContext(collection, args.collation, args.let);
-    const filter = compileFilter(args.filter ?? Doc.EMPTY, context, { where: true, text: true, near: true });
-    if (args.projection?.size) notImplemented('projection');
-    const natural = args.sort?.has('$natural');
-    const sort = args.sort?.size && !natural ? compileSort(args.sort, context) : undefined;
-    const { skip, min, max, batchSize, singleBatch, noCursorTimeout: noTimeout } = args;
-    const limit = args.limit || undefined;
-    const hint = natural ? args.sort : args.hint;
-    const found = planQuery({
-      collection,
-      context,
-      filter,
-      sort,
-      skip,
-      limit,
-      hint,
-      min,
-      max,
-      stats: operation.stats,
-    }).run();
-    return cursorReply(operation, found, { namespace, limit, batchSize, singleBatch, noTimeout });
+    return cursorReply(operation, run(), { namespace, limit: query.limit, batchSize, singleBatch, noTimeout });
   },
 });

@@ -1,6 +1,23 @@
 import type { Command } from '../command.ts';
+import { bulkWrite } from './bulk-write.ts';
+import { count } from './count.ts';
 import { getMore, killCursors } from './cursors.ts';
+import { deleteCommand } from './delete.ts';
+import { distinct } from './distinct.ts';
+import { findAndModify } from './find-and-modify.ts';
 import { find } from './find.ts';
 import { insert } from './insert.ts';
+import { update } from './update.ts';
 
-export const crudCommands: readonly Command[] = [insert, find, getMore, killCursors];
+export const crudCommands: readonly Command[] = [
+  insert,
+  update,
+  deleteCommand,
+  findAndModify,
+  bulkWrite,
+  find,
+  count,
+  distinct,
+  getMore,
+  killCursors,
+];

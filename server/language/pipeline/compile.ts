@@ -31,7 +31,8 @@ function checkLength(specs: readonly Value[]): void {
   if (specs.length > MAX_STAGES) fail(TOO_MANY_STAGES, `Pipeline length must be no longer than ${MAX_STAGES} stages`);
 }
 
-function refuseMetadata(name: string): void {
+/** The `requireMetadata` of an input that has none. */
+export function refuseMetadata(name: string): void {
   if (!CHECKED_METADATA.includes(name)) return;
   fail(METADATA_UNAVAILABLE, `query requires ${name} metadata, but it is not available`);
 }

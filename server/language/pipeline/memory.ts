@@ -1,5 +1,6 @@
 import { Code, MAX_OPERATOR_BYTES, bsonSize, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+import type { Sort } from '../sort/index.ts';
 import { mapStream } from '../stream.ts';
 import type { Stream } from '../stream.ts';
 import type { PipelineContext } from './stage.ts';
@@ -18,7 +19,10 @@ export function limitMeter(code: number, message: string): Meter {
 
 /** For a stage that MongoDB would spill to disk: there is a limit, and so a meter, only if the client forbade that. */
 export function spillMeter(name: string, { host }: PipelineContext): Meter | undefined {
-  if (host.allowDiskUse) return undefined;
+  return host.allowDiskUse ? undefined : noSpillMeter(name);
+}
+
+export function noSpillMeter(name: string): Meter {
   const message = `Exceeded memory limit for ${name}, but didn't allow external spilling; pass allowDiskUse:true to opt in`;
   return limitMeter(Code.QueryExceededMemoryLimitNoDiskUseAllowed, message);
 }
@@ -29,4 +33,9 @@ export function metered(input: Stream, meter: Meter | undefined): Stream {
     meter(doc);
     return doc;
   });
+}
+
+export function meteredSort(sort: Sort, input: Stream, limit: number | undefined, meter: Meter | undefined): Stream {
+  // With a limit, the sort holds no more than it gives.
+  return limit === undefined ? sort.sort(metered(input, meter)) : metered(sort.sort(input, limit), meter);
 }

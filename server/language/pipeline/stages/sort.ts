@@ -1,7 +1,7 @@
 import { Doc, fail } from '../../../values/index.ts';
 import { compileSort } from '../../sort/index.ts';
 import type { Sort } from '../../sort/index.ts';
-import { metered, spillMeter } from '../memory.ts';
+import { meteredSort, spillMeter } from '../memory.ts';
 import type { PipelineContext, Stage, StageDefinition } from '../stage.ts';
 
 const BAD_SPEC = 15973;
@@ -13,11 +13,7 @@ function sorting(sort: Sort, context: PipelineContext, limit?: number): Stage {
     keepsField: limit === undefined ? () => true : undefined,
     absorb: ({ query }) =>
       query?.kind === 'limit' ? sorting(sort, context, Math.min(query.count, limit ?? Infinity)) : undefined,
-    run(input) {
-      const meter = spillMeter('$sort', context);
-      // With a limit, the sort holds no more than it gives.
-      return limit === undefined ? sort.sort(metered(input, meter)) : metered(sort.sort(input, limit), meter);
-    },
+    run: (input) => meteredSort(sort, input, limit, spillMeter('$sort', context)),
   };
 }
 

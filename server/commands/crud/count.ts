@@ -1,0 +1,65 @@
+import { field, readingNull } from '../../language/fields.ts';
+import type { Parsed } from '../../language/fields.ts';
+import { isAlwaysTrue } from '../../language/match/index.ts';
+import { PAUSE } from '../../language/stream.ts';
+import type { Stream, Work } from '../../language/stream.ts';
+import { planQuery } from '../../planner/plan.ts';
+import type { Query } from '../../planner/plan.ts';
+import { Code, Doc, INT64_MIN, exactInt64, fail, isNumeric, narrowestInteger } from '../../values/index.ts';
+import { defineCommand } from '../command.ts';
+import { collectionName, indexHint } from '../generic-fields.ts';
+import type { Operation } from '../operation.ts';
+import { unsupported } from './fields.ts';
+import { compileQuery } from './query.ts';
+
+/** The sign of a limit means nothing here. */
+const limit = readingNull((value) => {
+  if (!isNumeric(value)) fail(Code.BadValue, 'limit value is not a valid number');
+  const whole = exactInt64(value) ?? fail(Code.FailedToParse, 'limit must be a whole number that fits a long');
+  return whole === INT64_MIN
+    ? fail(Code.BadValue, 'limit value for count cannot be min long')
+    : Math.abs(Number(whole));
+});
+
+const FIELDS = {
+  count: collectionName,
+  query: field.document,
+  skip: field.integerIn(0),
+  limit,
+  hint: indexHint,
+  collation: field.document,
+  /** Old shells send their projection, which cannot change a count. */
+  fields: field.any,
+  encryptionInformation: unsupported,
+  rawData: unsupported,
+};
+
+export function countQuery(args: Parsed<typeof FIELDS>, operation: Operation): Query {
+  const collection = operation.catalog.collection(operation.namespace(args.count));
+  const query = compileQuery(operation, collection, { ...args, filter: args.query });
+  return { ...query, skip: args.skip, limit: args.limit || undefined };
+}
+
+function* lengthOf(stream: Stream): Work<number> {
+  let length = 0;
+  for (const doc of stream) {
+    if (doc === PAUSE) yield PAUSE;
+    else length++;
+  }
+  return length;
+}
+
+export const count = defineCommand({
+  name: 'count',
+  reads: true,
+  fields: FIELDS,
+  async run(args, operation) {
+    const query = countQuery(args, operation);
+    const { collection, filter, hint, skip = 0, limit = Infinity } = query;
+    const n =
+      isAlwaysTrue(filter.root) && hint === undefined
+        ? Math.min(limit, Math.max(0, (collection?.count ?? 0) - skip))
+        : await operation.complete(lengthOf(planQuery(query).run()));
+    return Doc.of({ n: narrowestInteger(n) });
+  },
+});

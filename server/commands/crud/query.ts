@@ -1,0 +1,59 @@
+// Compiles the part of a command that chooses documents.
+import type { QueryContext } from '../../language/context.ts';
+import { compileFilter } from '../../language/match/index.ts';
+import { refuseMetadata } from '../../language/pipeline/compile.ts';
+import { compileSort } from '../../language/sort/index.ts';
+import type { Query } from '../../planner/plan.ts';
+import type { Collection } from '../../storage/collection.ts';
+import type { Namespace } from '../../storage/namespace.ts';
+import { Code, Doc, fail, valuesEqual } from '../../values/index.ts';
+import type { Binary } from '../../values/index.ts';
+import type { Operation } from '../operation.ts';
+
+export interface QuerySpec {
+  readonly filter?: Doc;
+  readonly sort?: Doc;
+  readonly hint?: string | Doc;
+  readonly collation?: Doc;
+  readonly let?: Doc;
+}
+
+const ALL_FEATURES = { where: true, text: true, near: true };
+
+export function contextOf(operation: Operation, collection: Collection | undefined, spec: QuerySpec): QueryContext {
+  return { ...operation.queryContext(collection, spec.collation, spec.let), requireMetadata: refuseMetadata };
+}
+
+/** A sort by `$natural` is a hint for the direction of the scan. */
+function naturalHint(sort: Doc, hint: QuerySpec['hint']): Doc {
+  const hinted = typeof hint === 'string' || (hint !== undefined && hint.size > 0);
+  if (hinted && !valuesEqual(hint, sort)) fail(Code.BadValue, 'A $natural sort allows no hint but the same $natural');
+  return sort;
+}
+
+export function compileQuery(
+  operation: Operation,
+  collection: Collection | undefined,
+  spec: QuerySpec,
+  context = contextOf(operation, collection, spec),
+): Query {
+  const filter = compileFilter(spec.filter ?? Doc.EMPTY, context, ALL_FEATURES);
+  const natural = spec.sort?.has('$natural') ? naturalHint(spec.sort, spec.hint) : undefined;
+  const sort = spec.sort?.size && natural === undefined ? compileSort(spec.sort, context) : undefined;
+  return { collection, context, filter, sort, hint: natural ?? spec.hint, stats: operation.stats };
+}
+
+/** Applies a command's `collectionUUID`, which guards against a collection that was dropped or renamed. */
+export function checkCollectionUuid({ catalog }: Operation, namespace: Namespace, expected: Binary | undefined): void {
+  if (expected === undefined) return;
+  const actual = catalog.collectionsIn(namespace.db).find(({ uuid }) => valuesEqual(uuid, expected))
+    ?.namespace.collection;
+  if (actual === namespace.collection) return;
+  const details = {
+    db: namespace.db,
+    collectionUUID: expected,
+    expectedCollection: namespace.collection,
+    actualCollection: actual ?? null,
+  };
+  fail(Code.CollectionUUIDMismatch, 'Collection UUID does not match that specified', Doc.of(details));
+}

@@ -1,0 +1,168 @@
+/*
+ * The three kinds of write statement, which `insert`, `update`, `delete`, `findAndModify` and `bulkWrite`
+ * all come down to. An update or a delete is planned first, which raises its mistakes and changes nothing.
+ */
+import { withVariables } from '../../language/context.ts';
+import { someNode } from '../../language/match/index.ts';
+import { PAUSE } from '../../language/stream.ts';
+import type { Work } from '../../language/stream.ts';
+import { compileUpdate, fillEmptyTimestamps } from '../../language/update/index.ts';
+import type { UpdateSpec } from '../../language/update/index.ts';
+import { checkNotDropped } from '../../planner/collection-scan.ts';
+import { planQuery } from '../../planner/plan.ts';
+import type { Plan, Query } from '../../planner/plan.ts';
+import type { Collection } from '../../storage/collection.ts';
+import type { Namespace } from '../../storage/namespace.ts';
+import { Code, Doc, Regex, fail, isArray } from '../../values/index.ts';
+import type { Binary, Value } from '../../values/index.ts';
+import type { Operation } from '../operation.ts';
+import { collectionToInsert, collectionToWrite, deleteDocument, insertDocument, updateDocument } from '../writes.ts';
+import { checkCollectionUuid, compileQuery, contextOf } from './query.ts';
+import type { QuerySpec } from './query.ts';
+
+const CONSTANTS_WITHOUT_PIPELINE = 51198;
+
+/** Where a statement writes, with the options that it takes from its command. */
+export interface WriteTarget {
+  readonly namespace: Namespace;
+  readonly collectionUUID?: Binary;
+  readonly bypassDocumentValidation?: boolean;
+  readonly bypassEmptyTsReplacement?: boolean;
+  readonly let?: Doc;
+}
+
+export interface DeleteStatement extends Omit<QuerySpec, 'let'> {
+  readonly multi?: boolean;
+}
+
+export interface UpdateStatement extends DeleteStatement {
+  readonly update: UpdateSpec;
+  readonly upsert?: boolean;
+  readonly arrayFilters?: readonly Doc[];
+  /** Variables for a pipeline, taken as they stand. */
+  readonly constants?: Doc;
+}
+
+export interface StatementResult {
+  /** The documents inserted, deleted, matched or upserted. */
+  readonly n: number;
+  /** Present for an update. */
+  readonly nModified?: number;
+  readonly upsertedId?: Value;
+  /** The last document that an update or a delete reached, as it was and as it is. */
+  readonly before?: Doc;
+  readonly after?: Doc;
+}
+
+export interface PlannedWrite {
+  readonly query: Query;
+  readonly plan: Plan;
+  run(): Work<StatementResult>;
+}
+
+const INSERTED: StatementResult = { n: 1 };
+
+export function runInsert(operation: Operation, target: WriteTarget, doc: Doc): StatementResult {
+  checkCollectionUuid(operation, target.namespace, target.collectionUUID);
+  const filled = target.bypassEmptyTsReplacement ? doc : fillEmptyTimestamps(doc, operation);
+  insertDocument(operation, collectionToInsert(operation, target.namespace), filled, target);
+  return INSERTED;
+}
+
+function isLookupById(filter: Doc | undefined): boolean {
+  const id = filter?.size === 1 ? filter.get('_id') : undefined;
+  return (
+    id !== undefined && !isArray(id) && !(id instanceof Regex) && !(id instanceof Doc && id.keys[0]?.startsWith('$'))
+  );
+}
+
+function queryOf(operation: Operation, target: WriteTarget, statement: DeleteStatement, constants?: Doc): Query {
+  const { filter, hint, collation, multi } = statement;
+  checkCollectionUuid(operation, target.namespace, target.collectionUUID);
+  const collection = collectionToWrite(operation, target.namespace);
+  // One document needs no sorting, and MongoDB does not so much as check the sort then.
+  const sort = statement.sort && isLookupById(filter) ? undefined : statement.sort;
+  const spec = { filter, sort, hint, collation, let: target.let };
+  let context = contextOf(operation, collection, spec);
+  if (constants)
+    context = withVariables(
+      context,
+      constants.entries().map(([name, value]) => [name, { value, constant: true }]),
+    );
+  return { ...compileQuery(operation, collection, spec, context), limit: multi ? undefined : 1 };
+}
+
+/** Visits the stored version of each match. Others may write during a pause, after the plan has read a document. */
+function* forEachMatch(query: Query, plan: Plan, visit: (doc: Doc, collection: Collection) => void): Work<void> {
+  const { collection, filter, limit } = query;
+  if (collection === undefined) return;
+  let disturbed = false;
+  for (const found of plan.run()) {
+    if (found === PAUSE) {
+      const version = collection.version;
+      yield PAUSE;
+      checkNotDropped(collection);
+      disturbed ||= collection.version !== version;
+      continue;
+    }
+    const doc = disturbed ? collection.findById(found.get('_id')!) : found;
+    if (doc === found || (doc !== undefined && limit === undefined && filter.matches(doc))) visit(doc, collection);
+    else if (limit !== undefined) return yield* forEachMatch(query, plan, visit);
+  }
+}
+
+export function planDelete(operation: Operation, target: WriteTarget, statement: DeleteStatement): PlannedWrite {
+  const query = queryOf(operation, target, statement);
+  const plan = planQuery(query);
+  function* run(): Work<StatementResult> {
+    let n = 0;
+    let before: Doc | undefined;
+    yield* forEachMatch(query, plan, (doc, collection) => {
+      deleteDocument(operation, collection, doc);
+      before = doc;
+      n++;
+    });
+    return { n, before };
+  }
+  return { query, plan, run };
+}
+
+export function planUpdate(operation: Operation, target: WriteTarget, statement: UpdateStatement): PlannedWrite {
+  const { multi, upsert, constants, arrayFilters } = statement;
+  const { bypassDocumentValidation, bypassEmptyTsReplacement: keepEmptyTimestamps } = target;
+  if (multi && statement.sort?.size) fail(Code.FailedToParse, 'Cannot specify sort with multi=true');
+  if (constants && !isArray(statement.update))
+    fail(CONSTANTS_WITHOUT_PIPELINE, 'Constant values may only be specified for pipeline updates');
+  const query = queryOf(operation, target, statement, constants);
+  const { filter, context } = query;
+  const update = compileUpdate(statement.update, context, { filter, arrayFilters, keepEmptyTimestamps });
+  if (multi && update.kind === 'replacement')
+    fail(Code.FailedToParse, 'multi update is not supported for replacement-style update');
+  if (upsert && someNode(filter.root, ({ kind }) => kind === 'expr')) {
+    fail(Code.QueryFeatureNotAllowed, '$expr is not allowed in the query predicate for an upsert');
+  }
+  const plan = planQuery(query);
+
+  function* run(): Work<StatementResult> {
+    const result: { -readonly [K in keyof StatementResult]: StatementResult[K] } = { n: 0, nModified: 0 };
+    // A change can move a document ahead of the index scan that found it.
+    const written = multi ? new Set<Doc>() : undefined;
+    yield* forEachMatch(query, plan, (before, collection) => {
+      if (written?.has(before)) return;
+      const after = update.apply(before);
+      result.before = result.after = before;
+      if (after !== before) {
+        const describe = (): Doc | undefined => update.describe(before, after);
+        result.after = updateDocument(operation, collection, before, after, { describe, bypassDocumentValidation });
+        written?.add(result.after);
+        result.nModified!++;
+      }
+      result.n++;
+    });
+    if (result.n > 0 || !upsert) return result;
+    const doc = update.upsert();
+    const after = insertDocument(operation, collectionToInsert(operation, target.namespace), doc, target);
+    return { n: 1, nModified: 0, upsertedId: after.get('_id'), after };
+  }
+  return { query, plan, run };
+}
