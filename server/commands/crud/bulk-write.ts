@@ -54,6 +54,17 @@ const namespaceInfo = field.struct({
   encryptionInformation: unsupported,
 });
 
+const FIELDS = {
+  ops: required(field.arrayOf(bulkStatement)),
+  nsInfo: required(field.arrayOf(namespaceInfo)),
+  ordered: field.boolean,
+  errorsOnly: field.boolean,
+  cursor: field.struct({ batchSize: field.integerIn(0) }),
+  let: field.document,
+  stmtIds: unsupported,
+  ...WRITE_FIELDS,
+};
+
 const SUCCEEDED = new Double(1);
 const FAILED = new Double(0);
 
@@ -90,16 +101,7 @@ export const bulkWrite = defineCommand({
   retryable: true,
   allowedInTransaction: true,
   adminOnly: true,
-  fields: {
-    ops: required(field.arrayOf(bulkStatement)),
-    nsInfo: required(field.arrayOf(namespaceInfo)),
-    ordered: field.boolean,
-    errorsOnly: field.boolean,
-    cursor: field.struct({ batchSize: field.integerIn(0) }),
-    let: field.document,
-    stmtIds: unsupported,
-    ...WRITE_FIELDS,
-  },
+  fields: FIELDS,
   async run(args, operation) {
     const { ops } = args;
     const targets = args.nsInfo.map(({ ns, collectionUUID }) => ({
