@@ -1,14 +1,25 @@
 import { field, required } from '../../language/fields.ts';
+import type { Field } from '../../language/fields.ts';
 import type { Cursor } from '../../sessions/cursor.ts';
 import { Code, Doc, fail, valuesEqual } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { batchReply } from '../cursor-reply.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
+import { unsupported } from './fields.ts';
 
 const CURSOR_HAS_NO_SESSION = 50736;
 const CURSOR_NEEDS_SESSION = 50737;
 const CURSOR_IN_OTHER_SESSION = 50738;
+
+const term: Field<never> = (value, where) => unsupported(field.long(value, where), where);
+
+/** Nulls in the list are passed over. */
+const cursorIds: Field<bigint[]> = (value, where) =>
+  field.arrayOf(field.long)(
+    field.array(value, where).filter((id) => id !== null),
+    where,
+  );
 
 function checkSameSession({ id, origin }: Cursor, { generic }: Operation): void {
   const sessionId = generic.lsid?.id;
@@ -23,7 +34,7 @@ function checkSameSession({ id, origin }: Cursor, { generic }: Operation): void 
 export const getMore = defineCommand({
   name: 'getMore',
   allowedInTransaction: true,
-  fields: { getMore: required(field.long), collection: required(field.string), batchSize: field.integerIn(0) },
+  fields: { getMore: required(field.long), collection: required(field.string), batchSize: field.integerIn(0), term },
   run({ getMore: id, collection, batchSize }, operation) {
     const namespace = operation.namespace(collection);
     const cursor = operation.engine.cursors.get(id) ?? fail(Code.CursorNotFound, `cursor id ${id} not found`);
@@ -43,7 +54,7 @@ export const getMore = defineCommand({
 export const killCursors = defineCommand({
   name: 'killCursors',
   allowedInTransaction: true,
-  fields: { killCursors: collectionName, cursors: required(field.arrayOf(field.long)) },
+  fields: { killCursors: collectionName, cursors: required(cursorIds) },
   run({ killCursors: name, cursors: ids }, operation) {
     operation.namespace(name);
     const { cursors } = operation.engine;

@@ -1,6 +1,7 @@
-import { Doc, fail, isArray } from '../../values/index.ts';
+import { Code, Doc, fail, isArray } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
+import { someNode } from '../match/index.ts';
 import type { Filter } from '../match/index.ts';
 import { applyPositional, applySlice } from './array-operators.ts';
 import { parseProjection } from './parse.ts';
@@ -29,6 +30,9 @@ export function compileFindProjection(spec: Doc, context: QueryContext, filter: 
   if (spec.size === 0) return (doc) => doc;
   const parsed = parseProjection(spec, context, true);
   const { slices, positional } = parsed;
+  if (positional !== undefined && someNode(filter.root, ({ kind }) => kind === 'expr')) {
+    fail(Code.QueryFeatureNotAllowed, '$expr is not allowed in a query with a positional projection');
+  }
   const reshape = reshaper(parsed);
   if (slices.length === 0 && positional === undefined) return reshape;
   return (doc) => {

@@ -25,12 +25,12 @@ function countWrites(node: UpdateNode, value: MaybeValue): number {
   return [...node.children].reduce((sum, [name, child]) => sum + countWrites(child, value.get(name)), 0);
 }
 
-function checkTopLevelChange({ name, node }: Step, before: MaybeValue, after: MaybeValue): void {
+function checkTopLevelChange({ name, node }: Step, before: MaybeValue, after: MaybeValue, inserting: boolean): void {
   // An upsert may make up its `_id`, but in one stroke.
   if (name === '_id' && (before !== undefined || countWrites(node, after) > 1)) {
     fail(Code.ImmutableField, "Performing an update on the path '_id' would modify the immutable field '_id'");
   }
-  if (name.startsWith('$') && after !== undefined && (before === undefined || node instanceof Leaf))
+  if (name.startsWith('$') && !inserting && after !== undefined && (before === undefined || node instanceof Leaf))
     refuseDollarField(name);
 }
 
@@ -98,8 +98,9 @@ export class Application implements Target {
       const slot = doc.shape.indexOf(step.name);
       const before = slot < 0 ? undefined : doc.valueAt(slot);
       const after = this.apply(step.node, before);
-      if (after === before) continue;
-      if (topLevel) checkTopLevelChange(step, before, after);
+      const rewrote = step.node instanceof Leaf && step.node.modifier.rewrote?.(after, this.root);
+      if (after === before && !rewrote) continue;
+      if (topLevel) checkTopLevelChange(step, before, after, this.inserting);
       values ??= doc.values();
       if (slot < 0) (added ??= []).push(step.name);
       values[slot < 0 ? values.length : slot] = after;
