@@ -1,7 +1,8 @@
-import { Doc, isArray, isTruthy, notImplemented, typeOf } from '../../values/index.ts';
+import { Doc, isArray, isTruthy, typeOf } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileExpression } from '../expression/compile.ts';
+import { compileSchema } from '../schema/compile.ts';
 import { comparisonTest, membershipTest, regexTest } from './comparison-tests.ts';
 import { allPass, anyPasses, negated } from './logic.ts';
 import type { MatchNode, NodeOf, PathNode } from './node.ts';
@@ -79,7 +80,7 @@ export function compileNode(node: MatchNode, context: QueryContext): DocTest {
       return (doc) => isTruthy(evaluate(doc));
     }
     case 'jsonSchema':
-      return notImplemented('$jsonSchema');
+      return compileSchema(node.schema).passes;
     default:
       return pathMatcher(node.path, pathTest(node, context));
   }

@@ -1,5 +1,6 @@
 import { Code, Doc, exactInt64, fail, isArray, isNumeric, notImplemented, toNumber } from '../../values/index.ts';
 import { compileExpression } from '../expression/compile.ts';
+import { compileSchema } from '../schema/compile.ts';
 import { ALWAYS_FALSE, ALWAYS_TRUE } from './node.ts';
 import type { MatchNode } from './node.ts';
 import type { DocumentOperator, Parser } from './parser.ts';
@@ -49,7 +50,8 @@ const sampleRate: DocumentOperator = (operand, parser, name) => {
 const jsonSchema: DocumentOperator = (schema, parser, name) => {
   requireAllowed(parser.allow.jsonSchema ?? true, name, Code.QueryFeatureNotAllowed);
   if (!(schema instanceof Doc)) return fail(Code.TypeMismatch, '$jsonSchema must be an object');
-  return notImplemented(name);
+  compileSchema(schema);
+  return { kind: 'jsonSchema', schema };
 };
 
 const where: DocumentOperator = (_operand, parser, name) => {

@@ -124,3 +124,15 @@ export function pathMatcher(path: string, end: PathTest): DocTest {
     return isArray(value) ? searchArray(value, test) !== NO_MATCH : test(value);
   };
 }
+
+/** Lists the values that a path reaches. An array at its end is listed whole, or as its elements. */
+export function valuesAt(doc: Doc, path: string, arrays: 'whole' | 'elements'): Value[] {
+  const found: Value[] = [];
+  const test = (value: MaybeValue): false => {
+    if (value !== undefined) found.push(value);
+    return false;
+  };
+  const inArray = (items: readonly Value[]): number => firstPassing(arrays === 'whole' ? [items] : items, test);
+  pathLocator(path, { test, inArray })(doc);
+  return found;
+}

@@ -1,0 +1,1 @@
+export { explainValidationFailure } from './explain.ts';

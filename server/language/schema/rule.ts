@@ -1,0 +1,75 @@
+import { Code, Doc, exactInt64, fail, isArray } from '../../values/index.ts';
+import type { MaybeValue, Type, Value } from '../../values/index.ts';
+
+/** The fields of an entry in `errInfo`. */
+export type Explanation = Readonly<Record<string, MaybeValue>>;
+
+/** One compiled keyword. Its functions see only values of the types that the keyword is about. */
+export interface Check<T> {
+  readonly passes: (value: T) => boolean;
+  /** Why a value does not pass. */
+  readonly explain: (value: T) => Explanation;
+}
+
+export interface Schema {
+  readonly passes: (value: Value) => boolean;
+  /** An entry for each keyword that the value fails. */
+  readonly explain: (value: Value) => Doc[];
+  /** Its `title` and `description`. */
+  readonly labels: Explanation;
+  /** What its `type` or `bsonType` allows, if it has one. */
+  readonly types: readonly Type[] | undefined;
+}
+
+/** Where a keyword stands. */
+export interface KeywordSite {
+  readonly name: string;
+  /** The whole schema, since some keywords depend on others. */
+  readonly siblings: Doc;
+  /** `{ [name]: operand }`. */
+  readonly specifiedAs: Doc;
+  /** Compiles a nested schema. */
+  readonly subschema: (spec: Value) => Schema;
+}
+
+/** Checks a keyword's operand. It gives no check if the keyword asks nothing by itself. */
+export type Keyword<T> = (operand: Value, site: KeywordSite) => Check<T> | undefined;
+
+/** Keywords by name, in the order in which their failures are reported. */
+export type Keywords<T> = Readonly<Record<string, Keyword<T>>>;
+
+export function wrongType(name: string, expected: string): never {
+  return fail(Code.TypeMismatch, `$jsonSchema keyword '${name}' must be ${expected}`);
+}
+
+export function malformed(name: string, complaint: string): never {
+  return fail(Code.FailedToParse, `$jsonSchema keyword '${name}' ${complaint}`);
+}
+
+export function countOperand(operand: Value, name: string): number {
+  const count = exactInt64(operand) ?? -1n;
+  return count >= 0n ? Number(count) : malformed(name, 'must be a non-negative integer');
+}
+
+export const documentOperand = (operand: Value, name: string): Doc =>
+  operand instanceof Doc ? operand : wrongType(name, 'an object');
+
+/** A list of distinct strings, at least one. */
+export function namesOperand(operand: Value, name: string): string[] {
+  if (!isArray(operand)) return wrongType(name, 'an array');
+  const names = operand.map((item) => (typeof item === 'string' ? item : wrongType(name, 'an array of strings')));
+  if (names.length === 0) malformed(name, 'cannot be an empty array');
+  if (new Set(names).size < names.length) malformed(name, 'cannot contain duplicate values');
+  return names;
+}
+
+/** A keyword that bounds a count from below (`min…`) or above (`max…`). */
+export function countBound<T>(count: (value: T) => number, explain: (value: T) => Explanation): Keyword<T> {
+  return (operand, { name, specifiedAs }) => {
+    const bound = countOperand(operand, name);
+    return {
+      passes: name.startsWith('min') ? (value) => count(value) >= bound : (value) => count(value) <= bound,
+      explain: (value) => ({ specifiedAs, ...explain(value) }),
+    };
+  };
+}

@@ -1,0 +1,76 @@
+import { Regex, compareNumbers, isNumeric, powerOfTen, toDecimal } from '../../values/index.ts';
+import type { Decimal, Numeric } from '../../values/index.ts';
+import { comparisonTest, regexTest } from '../match/comparison-tests.ts';
+import type { Comparison } from '../match/node.ts';
+import { countBound, malformed, wrongType } from './rule.ts';
+import type { Keyword, Keywords } from './rule.ts';
+
+function bound(exclusiveName: string, inclusive: Comparison, exclusive: Comparison): Keyword<Numeric> {
+  return (operand, { name, siblings, specifiedAs }) => {
+    if (!isNumeric(operand)) wrongType(name, 'a number');
+    const isExclusive = siblings.get(exclusiveName);
+    return {
+      passes: comparisonTest(isExclusive === true ? exclusive : inclusive, operand, undefined),
+      explain: (consideredValue) => ({
+        specifiedAs: specifiedAs.with(exclusiveName, isExclusive),
+        reason: 'comparison failed',
+        consideredValue,
+      }),
+    };
+  };
+}
+
+function exclusiveFlag(boundName: string): Keyword<Numeric> {
+  return (operand, { name, siblings }) => {
+    if (!siblings.has(boundName)) malformed(boundName, `must be present if ${name} is present`);
+    return typeof operand === 'boolean' ? undefined : wrongType(name, 'a boolean');
+  };
+}
+
+function isMultiple(value: Decimal, factor: Decimal): boolean {
+  if (value.kind !== 'finite' || factor.kind !== 'finite') return value.isZero && factor.kind === 'infinity';
+  const shift = value.exponent - factor.exponent;
+  const scaled = (decimal: Decimal, digits: number): bigint => decimal.coefficient * powerOfTen(Math.max(0, digits));
+  return scaled(value, shift) % scaled(factor, -shift) === 0n;
+}
+
+const multipleOf: Keyword<Numeric> = (operand, { name, specifiedAs }) => {
+  if (!isNumeric(operand)) return wrongType(name, 'a number');
+  // In decimal, so that 0.3 is a multiple of 0.1.
+  const factor = toDecimal(operand);
+  if (factor.kind !== 'nan' && compareNumbers(factor, 0) <= 0) malformed(name, 'must have a positive value');
+  return {
+    passes: (value) => isMultiple(toDecimal(value), factor),
+    explain: (consideredValue) => ({
+      specifiedAs,
+      reason: 'considered value is not a multiple of the specified value',
+      consideredValue,
+    }),
+  };
+};
+
+export const NUMBER_KEYWORDS: Keywords<Numeric> = {
+  multipleOf,
+  maximum: bound('exclusiveMaximum', '$lte', '$lt'),
+  exclusiveMaximum: exclusiveFlag('maximum'),
+  minimum: bound('exclusiveMinimum', '$gte', '$gt'),
+  exclusiveMinimum: exclusiveFlag('minimum'),
+};
+
+const pattern: Keyword<string> = (operand, { name, specifiedAs }) => ({
+  passes: regexTest(new Regex(typeof operand === 'string' ? operand : wrongType(name, 'a string'))),
+  explain: (consideredValue) => ({ specifiedAs, reason: 'regular expression did not match', consideredValue }),
+});
+
+function codePointCount(text: string): number {
+  let count = 0;
+  for (let i = 0; i < text.length; i += text.codePointAt(i)! > 0xffff ? 2 : 1) count++;
+  return count;
+}
+
+const length = countBound(codePointCount, (consideredValue) => ({
+  reason: 'specified string length was not satisfied',
+  consideredValue,
+}));
+
+export const STRING_KEYWORDS: Keywords<string> = { pattern, maxLength: length, minLength: length };
