@@ -1,15 +1,11 @@
-import { Binary, Decimal, Double, exactInt64, fitsInt64 } from '../../values/index.ts';
+import { Binary, exactInt64, isNumeric, roundToInt64 } from '../../values/index.ts';
 import type { MaybeValue } from '../../values/index.ts';
 import type { BitTest } from './node.ts';
 import type { ValueTest } from './traversal.ts';
 
 /** A finite number of any type, cut towards zero, if that fits an int64. */
 export function truncatedInt64(value: MaybeValue): bigint | undefined {
-  if (value instanceof Double) return exactInt64(new Double(Math.trunc(value.value)));
-  if (!(value instanceof Decimal)) return exactInt64(value);
-  if (value.kind !== 'finite') return undefined;
-  const { integer } = value.truncate();
-  return fitsInt64(integer) ? integer : undefined;
+  return isNumeric(value) ? roundToInt64(value, 'truncate') : undefined;
 }
 
 export function modTest(divisor: bigint, remainder: bigint): ValueTest {

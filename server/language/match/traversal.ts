@@ -40,8 +40,7 @@ function searchArray(items: readonly Value[], test: ValueTest): number {
   return position === NO_MATCH && test(items) ? NO_POSITION : position;
 }
 
-function cached(locate: Locator<Doc>): Locator<Doc> {
-  const known = new WeakMap<Doc, number>();
+function cached(locate: Locator<Doc>, known: Map<Doc, number>): Locator<Doc> {
   return (doc) => {
     const position = known.get(doc) ?? locate(doc);
     known.set(doc, position);
@@ -100,16 +99,20 @@ function arrayLocator(
 export function pathLocator(path: string, end: PathTest): Locator<Doc> {
   // No document is deep enough for further parts to matter.
   const parts = path.split('.', MAX_DEPTH + 2);
-  const forksOften =
-    parts.length > MAX_UNCACHED_FORKS &&
-    parts.filter((part) => arrayIndexOf(part) !== undefined).length > MAX_UNCACHED_FORKS;
+  const forks = parts.filter((part) => arrayIndexOf(part) !== undefined).length;
+  const caches = forks > MAX_UNCACHED_FORKS ? parts.map(() => new Map<Doc, number>()) : undefined;
   let next: Step | undefined;
-  for (const part of parts.reverse()) {
-    const locate = next === undefined ? lastPartLocator(part, end) : innerPartLocator(part, end, next);
-    const fromDoc = forksOften ? cached(locate) : locate;
-    next = { fromDoc, fromArray: arrayLocator(part, fromDoc, end, next) };
+  for (let i = parts.length - 1; i >= 0; i--) {
+    const locate = next === undefined ? lastPartLocator(parts[i], end) : innerPartLocator(parts[i], end, next);
+    const fromDoc = caches === undefined ? locate : cached(locate, caches[i]);
+    next = { fromDoc, fromArray: arrayLocator(parts[i], fromDoc, end, next) };
   }
-  return next!.fromDoc;
+  const { fromDoc } = next!;
+  if (caches === undefined) return fromDoc;
+  return (doc) => {
+    for (const cache of caches) cache.clear();
+    return fromDoc(doc);
+  };
 }
 
 export function pathMatcher(path: string, end: PathTest): DocTest {

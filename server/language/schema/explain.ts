@@ -3,6 +3,7 @@
  * filter's tree no longer does, so the validator is cut into clauses here and each is compiled by itself.
  * A clause is reported when it did not match or, under a negation, when it did.
  */
+import { codeName } from '../../values/codes.ts';
 import {
   Doc,
   MAX_STORED_DEPTH,
@@ -10,7 +11,6 @@ import {
   ServerError,
   Type,
   bsonSize,
-  codeName,
   isArray,
   nestsDeeperThan,
 } from '../../values/index.ts';

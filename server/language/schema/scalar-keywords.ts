@@ -1,5 +1,5 @@
-import { Regex, compareNumbers, isNumeric, powerOfTen, toDecimal } from '../../values/index.ts';
-import type { Decimal, Numeric } from '../../values/index.ts';
+import { Regex, compareNumbers, isNumeric, isZero, modulo, toDecimal } from '../../values/index.ts';
+import type { Numeric } from '../../values/index.ts';
 import { comparisonTest, regexTest } from '../match/comparison-tests.ts';
 import type { Comparison } from '../match/node.ts';
 import { countBound, malformed, wrongType } from './rule.ts';
@@ -27,20 +27,13 @@ function exclusiveFlag(boundName: string): Keyword<Numeric> {
   };
 }
 
-function isMultiple(value: Decimal, factor: Decimal): boolean {
-  if (value.kind !== 'finite' || factor.kind !== 'finite') return value.isZero && factor.kind === 'infinity';
-  const shift = value.exponent - factor.exponent;
-  const scaled = (decimal: Decimal, digits: number): bigint => decimal.coefficient * powerOfTen(Math.max(0, digits));
-  return scaled(value, shift) % scaled(factor, -shift) === 0n;
-}
-
 const multipleOf: Keyword<Numeric> = (operand, { name, specifiedAs }) => {
   if (!isNumeric(operand)) return wrongType(name, 'a number');
   // In decimal, so that 0.3 is a multiple of 0.1.
   const factor = toDecimal(operand);
   if (factor.kind !== 'nan' && compareNumbers(factor, 0) <= 0) malformed(name, 'must have a positive value');
   return {
-    passes: (value) => isMultiple(toDecimal(value), factor),
+    passes: (value) => isZero(modulo(value, factor)),
     explain: (consideredValue) => ({
       specifiedAs,
       reason: 'considered value is not a multiple of the specified value',
