@@ -70,7 +70,9 @@ export function divideDecimals(a: Decimal, b: Decimal): Decimal {
   const quotient = dividend / b.coefficient;
   if (dividend % b.coefficient !== 0n) return roundInexact(negative, quotient, preferred - shift);
   const rounded = Decimal.of(negative, quotient, preferred - shift);
-  return quotient === 0n || !rounded.isZero ? towardExponent(rounded, preferred) : rounded;
+  // A quotient that had to be rounded keeps all its digits, even trailing zeros.
+  const dropped = Math.max(0, rounded.exponent - (preferred - shift));
+  return quotient % powerOfTen(dropped) === 0n ? towardExponent(rounded, preferred) : rounded;
 }
 
 /** 10^exponent modulo `modulus`, without building the power. */

@@ -16,7 +16,6 @@ const SUBSET_NOT_ARRAY = 17046;
 const INTERSECTION_NOT_ARRAY = 17047;
 const MINUEND_NOT_ARRAY = 17048;
 const SUBTRAHEND_NOT_ARRAY = 17049;
-const VARYING_SUBSET_NOT_ARRAY = 17310;
 const CONSTANT_SUPERSET_NOT_ARRAY = 17311;
 const EQUALS_CONSTANT_NOT_ARRAY = 5887502;
 
@@ -92,7 +91,7 @@ const setIsSubset: Operator = (argument, compiler, name) => {
   const { collator } = compiler.context;
   if (right.constant && !left.constant) {
     const isMember = membership(arrayOperand(right.constant.value, CONSTANT_SUPERSET_NOT_ARRAY, name), collator);
-    return (root) => arrayOperand(left(root), VARYING_SUBSET_NOT_ARRAY, name).every(isMember);
+    return (root) => arrayOperand(left(root), SUBSET_NOT_ARRAY, name).every(isMember);
   }
   return (root) =>
     isSubset(

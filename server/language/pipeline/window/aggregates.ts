@@ -116,7 +116,7 @@ function slidingScaler(read: (doc: Doc) => Numeric, min: Numeric, max: Numeric):
   const extremes = [new SlidingExtreme(1), new SlidingExtreme(-1)];
   return {
     add: (value) => extremes.forEach((extreme) => extreme.add(value)),
-    remove: (value) => extremes.forEach((extreme) => extreme.remove(value)),
+    remove: () => extremes.forEach((extreme) => extreme.remove()),
     result(current) {
       const [least, greatest] = extremes.map((extreme) => extreme.result());
       if (!isNumeric(least) || !isNumeric(greatest) || compareNumbers(least, greatest) === 0) return min;

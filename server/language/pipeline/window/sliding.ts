@@ -130,8 +130,10 @@ export class SlidingAverage implements Sliding {
 
 /** The least or greatest value that is not null. It keeps only the values that nothing newer beats. */
 export class SlidingExtreme implements Sliding {
-  private readonly candidates: Value[] = [];
+  private readonly candidates: { readonly value: Value; readonly serial: number }[] = [];
   private best = 0;
+  private added = 0;
+  private removed = 0;
 
   /** @param direction 1 for the least, -1 for the greatest */
   constructor(
@@ -140,21 +142,24 @@ export class SlidingExtreme implements Sliding {
   ) {}
 
   add(value: MaybeValue): void {
+    const serial = this.added++;
     if (value === undefined || isNullish(value)) return;
     const { candidates } = this;
-    while (candidates.length > this.best && this.beats(value, candidates[candidates.length - 1])) candidates.pop();
-    candidates.push(value);
+    while (candidates.length > this.best && this.beats(value, candidates[candidates.length - 1].value))
+      candidates.pop();
+    candidates.push({ value, serial });
   }
 
-  remove(value: MaybeValue): void {
-    if (!isNullish(value) && !this.beats(this.result(), value)) this.best++;
+  remove(): void {
+    if (this.candidates[this.best]?.serial === this.removed++) this.best++;
   }
 
   result(): Value {
-    return this.candidates[this.best] ?? null;
+    return this.candidates[this.best]?.value ?? null;
   }
 
-  private beats(a: MaybeValue, b: MaybeValue): boolean {
-    return compareValues(a, b, this.collator) * this.direction < 0;
+  /** Among equals, such as 1 and 1.0, the newer counts as the greater. */
+  private beats(newer: Value, older: Value): boolean {
+    return (compareValues(newer, older, this.collator) || 1) * this.direction < 0;
   }
 }
