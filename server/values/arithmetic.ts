@@ -9,9 +9,10 @@ import {
   quantize,
   remainderOfDecimals,
   subtractDecimals,
+  withDigits,
 } from './decimal-arithmetic.ts';
 import type { Rounding } from './decimal-arithmetic.ts';
-import { Decimal, digitCount } from './decimal.ts';
+import { Decimal } from './decimal.ts';
 import { comparableDecimal, exactInt64, fitsInt64, toNumber } from './numbers.ts';
 import { Double } from './scalars.ts';
 import type { Numeric } from './value.ts';
@@ -22,11 +23,7 @@ const DOUBLE_DIGITS = 15;
 /** The value as an operand of decimal arithmetic. A double gives exactly 15 digits: 0.1 is 0.100000000000000. */
 export function toDecimal(value: Numeric): Decimal {
   const exact = comparableDecimal(value);
-  if (!(value instanceof Double) || exact.kind !== 'finite' || exact.isZero) return exact;
-  const shorten = (long: Decimal): Decimal =>
-    quantize(long, long.exponent + digitCount(long.coefficient) - DOUBLE_DIGITS, 'halfEven');
-  // Twice, since rounding 9.99… up adds a digit.
-  return shorten(shorten(exact));
+  return value instanceof Double ? withDigits(exact, DOUBLE_DIGITS) : exact;
 }
 
 /** `undefined` for NaN and for what is out of range. */

@@ -130,12 +130,20 @@ export function quantize(value: Decimal, exponent: number, rounding: Rounding): 
   return Decimal.of(negative, coefficient / unit + (away ? 1n : 0n), exponent);
 }
 
+/** Rounded half to even, or padded with zeros. Zero, NaN and the infinities stay as they are. */
+export function withDigits(value: Decimal, digits: number): Decimal {
+  if (value.kind !== 'finite' || value.isZero) return value;
+  const rounded = quantize(value, value.exponent + digitCount(value.coefficient) - digits, 'halfEven');
+  // Rounding 9.99… up adds a digit.
+  return digitCount(rounded.coefficient) > digits ? withDigits(rounded, digits) : rounded;
+}
+
 const DECIMAL_SYNTAX = /^([+-]?)(?:(inf|infinity)|(nan)|(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?)$/i;
 /** Far beyond what the digits of any string could make up for. */
 const EXPONENT_CLAMP = 1e9;
 
-/** The decimal128 nearest to a number in decimal notation, or `undefined` if the text is not one. */
-export function parseDecimal(text: string): Decimal | undefined {
+/** A number in decimal notation, rounded to 34 digits, or `undefined` if the text is not one. */
+export function parseDecimal(text: string, rounding: 'halfEven' | 'truncate' = 'halfEven'): Decimal | undefined {
   const match = DECIMAL_SYNTAX.exec(text);
   if (match === null) return undefined;
   const [, sign, infinity, nan, whole, fraction = '', power = '0'] = match;
@@ -143,9 +151,9 @@ export function parseDecimal(text: string): Decimal | undefined {
   if (nan !== undefined) return Decimal.nan(negative);
   if (infinity !== undefined) return Decimal.infinity(negative);
   const digits = (whole + fraction).replace(/^0+/, '');
-  const kept = digits.slice(0, DECIMAL_DIGITS + 1);
+  const kept = digits.slice(0, rounding === 'truncate' ? DECIMAL_DIGITS : DECIMAL_DIGITS + 1);
   const scale = Math.max(-EXPONENT_CLAMP, Math.min(EXPONENT_CLAMP, Number(power)));
   const exponent = scale - fraction.length + digits.length - kept.length;
-  const round = /[1-9]/.test(digits.slice(kept.length)) ? roundInexact : Decimal.of;
+  const round = rounding === 'halfEven' && /[1-9]/.test(digits.slice(kept.length)) ? roundInexact : Decimal.of;
   return round(negative, BigInt(kept), exponent);
 }

@@ -17,8 +17,10 @@ const BINARY_DIGITS = 113;
 const NEGLIGIBLE_EXPONENT = -20;
 /** Beyond it, e^x overflows or vanishes. */
 const LARGEST_GROWTH = 15_000;
+/** The binary format reaches 10 to this power. */
+const LARGEST_BINARY_EXPONENT = 4932;
 /** Digits of π beyond those that an angle's whole part uses up. */
-const SPARE_PI_DIGITS = 80;
+const SPARE_PI_DIGITS = 120;
 
 let Working: typeof Big | undefined;
 let knownPi = { digits: 0, scaled: 3n };
@@ -28,11 +30,11 @@ function big(value: Decimal | Big.Value): Big {
   return new Working(value instanceof Decimal ? value.toString() : value);
 }
 
-function roundToBinary(x: Big): Big {
+function roundToBinary(x: Big, rounding: 'round' | 'trunc' = 'round'): Big {
   if (!x.isFinite() || x.isZero()) return x;
   const [leading, power] = x.abs().toExponential(17).split('e');
   const unit = big(2).pow(Math.floor(Math.log2(Number(leading)) + Number(power) * Math.log2(10)) + 1 - BINARY_DIGITS);
-  return x.div(unit).round().times(unit);
+  return x.div(unit)[rounding]().times(unit);
 }
 
 /** `f` at the nearest binary argument, corrected for the distance to the true one. */
@@ -66,17 +68,37 @@ function scaledPi(digits: number): bigint {
   return knownPi.scaled / powerOfTen(knownPi.digits - digits);
 }
 
-/** The sine of a finite angle plus some quarter turns. */
-function shiftedSine(angle: Decimal, quarterTurns: bigint): Big {
+const halfPi = (): Big => big(0).acos();
+
+/** A positive angle as a count of quarter turns and a rest within ±π/4. */
+function reduceAngle(angle: Decimal): { quarters: bigint; rest: Big } {
   const digits = Math.max(0, magnitudeExponent(angle)) + SPARE_PI_DIGITS;
   const quarter = scaledPi(digits) / 2n;
   const scaled = angle.coefficient * powerOfTen(angle.exponent + digits);
   const quarters = (scaled + quarter / 2n) / quarter;
-  const sign = angle.negative ? -1n : 1n;
-  const rest = roundToBinary(big(`${sign * (scaled - quarters * quarter)}e-${digits}`).toSignificantDigits());
-  const quadrant = (sign * quarters + quarterTurns) & 3n;
+  const fraction = big(
+    `${((scaled - quarters * quarter) * powerOfTen(SPARE_PI_DIGITS * 2)) / quarter}e-${SPARE_PI_DIGITS * 2}`,
+  );
+  return { quarters, rest: roundToBinary(roundToBinary(fraction, 'trunc').times(roundToBinary(halfPi()))) };
+}
+
+function shiftedSine(angle: Decimal, quarterTurns: bigint): Decimal {
+  const { quarters, rest } = reduceAngle(angle);
+  const quadrant = (quarters + quarterTurns) % 4n;
   const magnitude = roundToBinary(quadrant % 2n === 0n ? rest.sin() : rest.cos());
-  return quadrant < 2n ? magnitude : magnitude.neg();
+  return toResult(quadrant < 2n ? magnitude : magnitude.neg());
+}
+
+function tangent(angle: Decimal): Decimal {
+  const { quarters, rest } = reduceAngle(angle);
+  const ofRest = roundToBinary(rest.sin().div(rest.cos()));
+  return toResult(quarters % 2n === 0n ? ofRest : roundToBinary(big(-1).div(ofRest)));
+}
+
+function log10(x: Decimal): Decimal {
+  if (Math.abs(magnitudeExponent(x)) > LARGEST_BINARY_EXPONENT) return evaluate((y) => y.log(), x);
+  const ln = inBinary((y) => y.ln(), big(x));
+  return toResult(roundToBinary(ln.times(roundToBinary(big(1).div(big(10).ln())))));
 }
 
 const growth = (x: Big): Big => (x.abs().gt(LARGEST_GROWTH) ? big(x.isNegative() ? 0 : Infinity) : x.exp());
@@ -110,7 +132,6 @@ const ofBig =
   (f: (x: Big) => Big): DecimalFunction =>
   (x) =>
     evaluate(f, x);
-const halfPi = (): Big => big(0).acos();
 
 function arctangent(x: Big): Big {
   if (x.e < NEGLIGIBLE_EXPONENT) return x;
@@ -121,6 +142,8 @@ function atan2(y: Decimal, x: Decimal): Decimal {
   if (y.kind === 'nan' || x.kind === 'nan') return y.kind === 'nan' ? y : x;
   const bothInfinite = y.kind === 'infinity' && x.kind === 'infinity';
   const slope = bothInfinite ? big(1) : y.isZero ? big(0) : big(divideDecimals(y, x)).abs();
+  // A negligible slope is its own angle.
+  if (!x.negative && !slope.isZero() && slope.e < -DECIMAL_DIGITS) return divideDecimals(y, x);
   const acute = big(withAllDigits(roundToBinary(arctangent(roundToBinary(slope)))));
   const angle = x.negative ? big(withAllDigits(halfPi().times(2))).minus(acute) : acute;
   return withSign(withAllDigits(angle), y.negative);
@@ -128,7 +151,7 @@ function atan2(y: Decimal, x: Decimal): Decimal {
 
 function exp(x: Decimal): Decimal {
   if (x.kind === 'infinity' && x.negative) return Decimal.fromInteger(0);
-  const result = inBinary(growth, big(x));
+  const result = roundToBinary(growth(big(x)));
   return result.isZero() ? zero(false) : toResult(result);
 }
 
@@ -148,10 +171,10 @@ export const decimalFunctions = {
   pow,
   atan2,
   ln: ofBig((x) => x.ln()),
-  log10: ofBig((x) => x.log()),
-  sin: odd(sameZero, (x) => toResult(shiftedSine(x, 0n))),
-  cos: even((x) => toResult(shiftedSine(x, 1n))),
-  tan: odd(finerZero, (x) => toResult(roundToBinary(shiftedSine(x, 0n).div(shiftedSine(x, 1n))))),
+  log10,
+  sin: odd(sameZero, (x) => shiftedSine(x, 0n)),
+  cos: even((x) => shiftedSine(x, 1n)),
+  tan: odd(finerZero, tangent),
   asin: odd(
     finerZero,
     ofBig((x) => x.asin()),

@@ -1,6 +1,6 @@
 /*
- * Elementary functions on doubles, rounded to the nearest double. MongoDB takes these from a C library
- * that all but always rounds correctly. `Math` may be a last digit off: on Node.js 20, 10 ** -5 is
+ * Elementary functions on doubles. MongoDB takes these from a C library that rounds most of them
+ * to the nearest double. `Math` may be a last digit off: on Node.js 20, 10 ** -5 is
  * 0.000009999999999999999. So the work is done on pairs of doubles, which hold some 106 bits, and
  * `Math` gives only first guesses and the results at the edges of the range.
  */
@@ -132,9 +132,53 @@ function pow(base: number, exponent: number): number {
   return Math.sign(guess) * expOfPair(scaled(lnAsPair(Math.abs(base)), exponent));
 }
 
-export const nearest = {
-  exp: (x: number): number => (isNormal(Math.exp(x)) ? expOfPair([x, 0]) : Math.exp(x)),
-  ln: (x: number): number => (x > 0 && isSafe(x) ? lnAsPair(x)[0] : Math.log(x)),
+const exp = (x: number): number => (isNormal(Math.exp(x)) ? expOfPair([x, 0]) : Math.exp(x));
+const ln = (x: number): number => (x > 0 && isSafe(x) ? lnAsPair(x)[0] : Math.log(x));
+
+/*
+ * The C library does not round the rest correctly, but builds them from its own exp and ln by classic
+ * formulas. `Math` uses the same formulas, so it serves over the ranges where they need neither.
+ */
+
+/** Beyond it, x² + 1 is x² to a double. */
+const HUGE = 2 ** 28;
+/** log₁₀ 2, as a part with few enough bits to multiply exactly and the rest. */
+const LOG10_OF_2: Pair = [0.30102999566361177, 3.694239077158931e-13];
+
+function log10(x: number): number {
+  if (!(x > 0 && isSafe(x))) return Math.log10(x);
+  let doublings = Math.round(Math.log2(x));
+  // The significand is taken from [1, 2), or for a fraction from [0.5, 1).
+  if (x < powerOfTwo(doublings)) doublings--;
+  if (doublings < 0) doublings++;
+  return doublings * LOG10_OF_2[1] + Math.LOG10E * ln(x * powerOfTwo(-doublings)) + doublings * LOG10_OF_2[0];
+}
+
+function cosh(x: number): number {
+  const growth = exp(Math.abs(x));
+  return growth > Math.SQRT2 && growth < Infinity ? 0.5 * growth + 0.5 / growth : Math.cosh(x);
+}
+
+function sinh(x: number): number {
+  const growth = exp(Math.abs(x));
+  return Math.abs(x) >= 22 && growth < Infinity ? Math.sign(x) * 0.5 * growth : Math.sinh(x);
+}
+
+function asinh(x: number): number {
+  const size = Math.abs(x);
+  if (!(size > 2)) return Math.asinh(x);
+  return Math.sign(x) * (size > HUGE ? ln(size) + Math.LN2 : ln(2 * size + 1 / (Math.sqrt(x * x + 1) + size)));
+}
+
+function acosh(x: number): number {
+  if (!(x > 2)) return Math.acosh(x);
+  return x >= HUGE ? ln(x) + Math.LN2 : ln(2 * x - 1 / (x + Math.sqrt(x * x - 1)));
+}
+
+export const doubleFunctions = {
+  exp,
+  ln,
+  log10,
   pow,
   sin: circular(Math.sin, (sine) => sine),
   cos: circular(Math.cos, (_sine, cosine) => cosine),
@@ -145,4 +189,10 @@ export const nearest = {
     Math.abs(x) < 1 ? refineAngle(Math.acos(x), (sine, cosine) => difference(cosine, [x, 0]) / sine[0]) : Math.acos(x),
   atan: (x: number): number => atan2(x, 1),
   atan2,
+  sinh,
+  cosh,
+  tanh: Math.tanh,
+  asinh,
+  acosh,
+  atanh: Math.atanh,
 };

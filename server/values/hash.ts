@@ -8,7 +8,7 @@ import { roundToInt64 } from './arithmetic.ts';
 import { encodeDocument } from './codec.ts';
 import { Doc } from './document.ts';
 import { INT64_MAX, INT64_MIN, isNaNValue, isNumeric, toNumber } from './numbers.ts';
-import { Double, Type } from './scalars.ts';
+import { Double, JavaScriptWithScope, Type } from './scalars.ts';
 import { isArray, typeOf } from './value.ts';
 import type { Numeric, Value } from './value.ts';
 
@@ -51,8 +51,9 @@ function hashedInteger(value: Numeric): bigint {
 function feed(hash: crypto.Hash, value: Value, name?: string): void {
   hash.update(bsonBytes(isNumeric(value) ? NUMBER_TAG : TAGS.get(typeOf(value))!));
   if (name !== undefined) hash.update(`${name}\0`);
-  if (value instanceof Doc || isArray(value)) {
-    for (const [key, item] of value.entries()) feed(hash, item, String(key));
+  const content = value instanceof JavaScriptWithScope ? value.scope : value;
+  if (content instanceof Doc || isArray(content)) {
+    for (const [key, item] of content.entries()) feed(hash, item, String(key));
     hash.update(bsonBytes(END_OF_DOCUMENT_TAG));
   } else {
     hash.update(bsonBytes(isNumeric(value) ? hashedInteger(value) : value));

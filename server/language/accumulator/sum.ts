@@ -37,8 +37,7 @@ export class Sum implements Reducer {
       if (this.hasDouble) this.addDouble(value);
       else if (Math.abs((this.smallIntegers += value)) > EXACT_LIMIT) this.largeIntegers = this.takeIntegers();
     } else if (value instanceof Double) {
-      if (!this.hasDouble) this.addAsDoubles(this.takeIntegers());
-      this.hasDouble = true;
+      this.switchToDoubles();
       this.addDouble(value.value);
     } else if (typeof value === 'bigint') {
       this.hasLong = true;
@@ -63,6 +62,11 @@ export class Sum implements Reducer {
     const integers = this.integers();
     if (!fitsInt64(integers)) return new Double(Number(integers));
     return this.hasLong ? integers : narrowestInteger(integers);
+  }
+
+  protected switchToDoubles(): void {
+    if (!this.hasDouble) this.addAsDoubles(this.takeIntegers());
+    this.hasDouble = true;
   }
 
   private integers(): bigint {
@@ -100,6 +104,11 @@ export class Sum implements Reducer {
 }
 
 export class Average extends Sum {
+  constructor() {
+    super();
+    this.switchToDoubles();
+  }
+
   override result(): Value {
     return this.count === 0 ? null : divide(this.total(), narrowestInteger(this.count));
   }

@@ -55,7 +55,6 @@ function percentile(notDocument: number): AccumulatorOperator {
   };
 }
 
-/** `$first` evaluates its operand on one document only. */
 function endpoint(end: 'first' | 'last'): AccumulatorOperator {
   return (argument, context) => {
     const operand = compileExpression(argument, context);
@@ -63,7 +62,9 @@ function endpoint(end: 'first' | 'last'): AccumulatorOperator {
       let kept: MaybeValue;
       return {
         add(doc) {
-          if (end === 'last' || kept === undefined) kept = operand(doc) ?? null;
+          // Evaluated even when it will not be kept, since MongoDB reports its errors.
+          const value = operand(doc) ?? null;
+          if (end === 'last' || kept === undefined) kept = value;
         },
         result: () => kept ?? null,
       };

@@ -13,7 +13,7 @@ import {
   typeName,
 } from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
-import { compileOperands } from './operator.ts';
+import { compileOperands, constantsLast } from './operator.ts';
 import type { OperandCompiler } from './operator.ts';
 
 const NOT_AN_OBJECT = 10065;
@@ -75,8 +75,10 @@ export function compileArrayOperands(
   compiler: OperandCompiler,
   code: number,
   name: string,
+  commutative = false,
 ): (root: Doc) => (readonly Value[])[] | null {
-  const operands = compileOperands(argument, compiler, name);
+  const written = compileOperands(argument, compiler, name);
+  const operands = commutative ? constantsLast(written) : written;
   return (root) => {
     const arrays: (readonly Value[])[] = [];
     for (const operand of operands) {

@@ -51,6 +51,11 @@ export function compileOperands(
   return fail(OPERAND_COUNT_OUT_OF_RANGE, `Expression ${name} takes ${min} to ${max} arguments, not ${count}.`);
 }
 
+/** The order in which MongoDB evaluates a commutative operator's operands. It decides ties, and null against an error. */
+export function constantsLast(operands: readonly Expression[]): Expression[] {
+  return [...operands.filter((operand) => !operand.constant), ...operands.filter((operand) => operand.constant)];
+}
+
 export function unary(apply: (value: MaybeValue, name: string, context: QueryContext) => MaybeValue): Operator {
   return (argument, compiler, name) => {
     const [operand] = compileOperands(argument, compiler, name, 1, 1);

@@ -1,7 +1,7 @@
 import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
-import { checkAdmission, checkPlacement } from './placement.ts';
+import { checkAdmission, checkPlacement, isPushedDown } from './placement.ts';
 import type { Pipeline, PipelineContext } from './stage.ts';
 import { compileFill } from './stages/fill.ts';
 import { RESHAPERS } from './stages/reshape.ts';
@@ -53,7 +53,8 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
     if (!added.has(name)) requireOfInput(name);
   };
   const steps = rows.map(({ name, argument, definition }, index) => {
-    const stageContext = { ...context, requireMetadata, compilePipeline, isFirstStage: index === 0 };
+    const pushedDown = isPushedDown(rows, index, context);
+    const stageContext = { ...context, pushedDown, requireMetadata, compilePipeline, isFirstStage: index === 0 };
     const stages = [definition.compile(argument, stageContext, name)].flat();
     for (const stage of stages) stage.addsMetadata?.forEach((metadata) => added.add(metadata));
     if (definition.dropsMetadata) {

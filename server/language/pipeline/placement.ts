@@ -68,3 +68,13 @@ export function checkPlacement(stages: readonly PipelineStep[], context: Pipelin
     }
   });
 }
+
+const MAY_PRECEDE_PUSHDOWN: ReadonlySet<string> = new Set(['$match', '$sort', '$skip', '$limit', '$project', '$group']);
+
+/** Whether MongoDB would run this stage in its slot-based engine: a `$group` at the head of a collection's pipeline. */
+export function isPushedDown(stages: readonly { name: string }[], index: number, context: PipelineContext): boolean {
+  if (stages[index].name !== '$group' || context.namespace.collection === undefined) return false;
+  return (
+    !context.within.includes('facet') && stages.slice(0, index).every(({ name }) => MAY_PRECEDE_PUSHDOWN.has(name))
+  );
+}

@@ -2,13 +2,14 @@
 import {
   Code,
   DECIMAL_DIGITS,
+  Decimal,
   MIN_EXPONENT,
   fail,
   formatValue,
   isNormal,
   parseDecimal,
+  withDigits,
 } from '../../../values/index.ts';
-import type { Decimal } from '../../../values/index.ts';
 
 /** The least power of ten that is written without an exponent. */
 const LEAST_PLAIN_EXPONENT = -4;
@@ -31,13 +32,13 @@ function refuse(text: string, reason: string): never {
  * @param precision the most digits to show; without it, as many as tell this double from any other
  */
 export function formatDouble(value: number, precision?: number): string {
-  const [digits, power] = Math.abs(value)
-    .toExponential(precision && precision - 1)
-    .split('e');
+  // `toExponential` would round a tie up, where C rounds it to even.
+  const shown = precision === undefined ? value : withDigits(Decimal.fromDouble(value), precision).toNumber();
+  const [digits, power] = Math.abs(shown).toExponential().split('e');
   const exponent = Number(power);
   const sign = value < 0 || Object.is(value, -0) ? '-' : '';
-  if (exponent >= LEAST_PLAIN_EXPONENT && exponent < (precision ?? 16)) return sign + Number(`${digits}e${power}`);
-  return `${sign}${digits.replace(/\.?0+$/, '')}e${power[0]}${power.slice(1).padStart(2, '0')}`;
+  if (exponent >= LEAST_PLAIN_EXPONENT && exponent < (precision ?? 16)) return sign + Math.abs(shown);
+  return `${sign}${digits}e${power[0]}${power.slice(1).padStart(2, '0')}`;
 }
 
 /** Exact for anything near an int64's range, and beyond that range otherwise. */
@@ -68,9 +69,9 @@ export function parseDouble(text: string): number {
   return isNormal(value) ? value : refuse(text, 'Out of range');
 }
 
-/** As `parseDecimal`, but a number that overflows, or is too small to keep its digits, is refused. */
+/** Digits beyond 34 are cut off. A number that overflows, or is too small to keep its digits, is refused. */
 export function parseDecimalInRange(text: string): Decimal {
-  const value = parseDecimal(text) ?? refuse(text, 'it is not a number');
+  const value = parseDecimal(text, 'truncate') ?? refuse(text, 'it is not a number');
   const written = DECIMAL_NOTATION.exec(text)?.[1].replace('.', '').replace(/^0+/, '');
   if (written === undefined) return value;
   if (value.kind === 'infinity') refuse(text, 'Conversion from string to decimal would overflow');

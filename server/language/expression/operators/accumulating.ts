@@ -7,7 +7,7 @@ import { SELECTIONS, checkCount, readSelection } from '../../accumulator/selecti
 import type { Selection } from '../../accumulator/selection.ts';
 import { STATISTICS } from '../../accumulator/statistics.ts';
 import { arrayOperand } from '../operands.ts';
-import { compileOperands } from '../operator.ts';
+import { compileOperands, constantsLast } from '../operator.ts';
 import type { Operator, Operators } from '../operator.ts';
 
 const INPUT_NOT_ARRAY = 5788200;
@@ -23,7 +23,7 @@ function reduce(reducer: Reducer, input: MaybeValue): Value {
 
 function statistic(create: ReducerFactory): Operator {
   return (argument, compiler, name) => {
-    const operands = compileOperands(argument, compiler, name);
+    const operands = constantsLast(compileOperands(argument, compiler, name));
     const { collator } = compiler.context;
     if (operands.length === 1) return (root) => reduce(create(collator), operands[0](root));
     return (root) => {

@@ -15,7 +15,7 @@ import {
   isZero,
   multiply,
   narrowestInteger,
-  nearest,
+  doubleFunctions,
   toDecimal,
   toNumber,
 } from '../../../values/index.ts';
@@ -37,8 +37,8 @@ const LN_NOT_POSITIVE = 28766;
 /** Only 0, 1 and −1 have a higher power that is an int64. */
 const GREATEST_INTEGER_POWER = 63;
 
-const exp = realFunction(nearest.exp, decimalFunctions.exp);
-const ln = realFunction(nearest.ln, decimalFunctions.ln);
+const exp = realFunction(doubleFunctions.exp, decimalFunctions.exp);
+const ln = realFunction(doubleFunctions.ln, decimalFunctions.ln);
 const sqrt = realFunction(Math.sqrt, decimalSquareRoot);
 
 const isBelowZero = (value: Numeric): boolean => !isNaNValue(value) && compareNumbers(value, 0) < 0;
@@ -74,16 +74,18 @@ function integerPower(base: bigint, exponent: bigint): bigint | undefined {
 }
 
 function power(base: Numeric, exponent: Numeric): Numeric {
-  const isNegative = exponent instanceof Decimal ? exponent.negative && exponent.kind !== 'nan' : isBelowZero(exponent);
-  if (isNegative && isZero(base)) fail(ZERO_TO_NEGATIVE_POWER, '$pow cannot take a base of 0 and a negative exponent');
-  if (base instanceof Decimal || exponent instanceof Decimal)
-    return decimalFunctions.pow(toDecimal(base), toDecimal(exponent));
+  const hasDecimal = base instanceof Decimal || exponent instanceof Decimal;
+  // Among decimals, even −0 counts as a negative exponent.
+  if (isZero(base) && (hasDecimal ? toDecimal(exponent).negative : isBelowZero(exponent))) {
+    fail(ZERO_TO_NEGATIVE_POWER, '$pow cannot take a base of 0 and a negative exponent');
+  }
+  if (hasDecimal) return decimalFunctions.pow(toDecimal(base), toDecimal(exponent));
   if (typeof base !== 'object' && typeof exponent !== 'object') {
     const exact = integerPower(BigInt(base), BigInt(exponent));
     if (exact !== undefined)
       return typeof base === 'number' && typeof exponent === 'number' ? narrowestInteger(exact) : exact;
   }
-  return new Double(nearest.pow(toNumber(base), toNumber(exponent)));
+  return new Double(doubleFunctions.pow(toNumber(base), toNumber(exponent)));
 }
 
 /** Its argument is the operand itself, never a list of one. */
@@ -100,7 +102,7 @@ const sigmoid: Operator = (argument, compiler, name) => {
 export const powerOperators: Operators = {
   $exp: unaryNumeric(exp),
   $ln: logarithm(ln, LN_NOT_POSITIVE),
-  $log10: logarithm(realFunction(Math.log10, decimalFunctions.log10), LOG10_NOT_POSITIVE),
+  $log10: logarithm(realFunction(doubleFunctions.log10, decimalFunctions.log10), LOG10_NOT_POSITIVE),
   $log: binaryNumeric([LOG_NOT_NUMERIC, LOG_BASE_NOT_NUMERIC], logarithmToBase),
   $pow: binaryNumeric([POW_BASE_NOT_NUMERIC, POW_EXPONENT_NOT_NUMERIC], power),
   $sigmoid: sigmoid,

@@ -1,6 +1,9 @@
 import {
+  DECIMAL_DIGITS,
   Decimal,
   Double,
+  comparableDecimal,
+  digitCount,
   exactInt32,
   exactInt64,
   fail,
@@ -8,7 +11,6 @@ import {
   isNullish,
   narrowestInteger,
   quantize,
-  comparableDecimal,
 } from '../../../values/index.ts';
 import type { MaybeValue, Numeric, Rounding } from '../../../values/index.ts';
 import { coerceToInt64 } from '../operands.ts';
@@ -59,8 +61,11 @@ function roundAt(value: Numeric, place: number, rounding: PlaceRounding, name: s
   if (typeof value !== 'object' && place >= 0) return value;
   const quick = value instanceof Double ? roundDoubleQuickly(value.value, place, rounding) : undefined;
   if (quick !== undefined) return new Double(quick);
-  const rounded = quantize(comparableDecimal(value), 0 - place, rounding);
-  if (rounded.kind === 'nan') return value;
+  const exact = comparableDecimal(value);
+  if (exact.kind !== 'finite') return value;
+  // A place finer than 34 digits can show gives all 34.
+  const finest = exact.isZero ? -Infinity : exact.exponent + digitCount(exact.coefficient) - DECIMAL_DIGITS;
+  const rounded = quantize(exact, Math.max(0 - place, finest), rounding);
   if (value instanceof Decimal) return rounded;
   if (value instanceof Double) return new Double(rounded.toNumber());
   const integer = exactInt64(rounded) ?? fail(RESULT_OVERFLOWS, `${name} of ${formatValue(value)} overflows a long`);

@@ -6,15 +6,17 @@ import {
   fail,
   formatValue,
   isNaNValue,
+  isNullish,
   multiplyDecimals,
-  nearest,
+  doubleFunctions,
   parseDecimal,
   toDecimal,
   toNumber,
 } from '../../../values/index.ts';
-import type { Numeric } from '../../../values/index.ts';
+import type { MaybeValue, Numeric } from '../../../values/index.ts';
+import { binary } from '../operator.ts';
 import type { Operator, Operators } from '../operator.ts';
-import { binaryNumeric, realFunction, unaryNumeric } from './numeric.ts';
+import { numericOperand, realFunction, unaryNumeric } from './numeric.ts';
 
 const OUTSIDE_DOMAIN = 50989;
 const ATAN2_Y_NOT_NUMERIC = 51044;
@@ -35,8 +37,8 @@ const WITHIN_ONE: Domain = {
 };
 const FROM_ONE: Domain = { notation: '[1,inf]', contains: (value) => compareNumbers(value, 1) >= 0 };
 
-function trigonometric(ofDouble: (x: number) => number, ofDecimal: (x: Decimal) => Decimal, domain?: Domain): Operator {
-  const apply = realFunction(ofDouble, ofDecimal);
+function trigonometric(which: Exclude<keyof typeof doubleFunctions, 'atan2' | 'pow'>, domain?: Domain): Operator {
+  const apply = realFunction(doubleFunctions[which], decimalFunctions[which]);
   return unaryNumeric((value, name) => {
     if (isNaNValue(value)) return value;
     if (domain === undefined || domain.contains(value)) return apply(value);
@@ -44,33 +46,38 @@ function trigonometric(ofDouble: (x: number) => number, ofDecimal: (x: Decimal) 
   });
 }
 
-function scaling(factor: number, decimalFactor: string): Operator {
-  return trigonometric(
-    (x) => x * factor,
-    (x) => multiplyDecimals(x, parseDecimal(decimalFactor)!),
+function scaling(factor: number, decimalFactor: Decimal): Operator {
+  return unaryNumeric(
+    realFunction(
+      (x) => x * factor,
+      (x) => multiplyDecimals(x, decimalFactor),
+    ),
   );
 }
 
-function atan2(y: Numeric, x: Numeric): Numeric {
+function atan2(rise: MaybeValue, run: MaybeValue, name: string): Numeric | null {
+  if (isNullish(rise)) return null;
+  const y = numericOperand(rise, ATAN2_Y_NOT_NUMERIC, name);
+  if (isNullish(run)) return null;
+  const x = numericOperand(run, ATAN2_X_NOT_NUMERIC, name);
   if (y instanceof Decimal || x instanceof Decimal) return decimalFunctions.atan2(toDecimal(y), toDecimal(x));
-  return new Double(nearest.atan2(toNumber(y), toNumber(x)));
+  return new Double(doubleFunctions.atan2(toNumber(y), toNumber(x)));
 }
 
 export const trigonometryOperators: Operators = {
-  $sin: trigonometric(nearest.sin, decimalFunctions.sin, FINITE),
-  $cos: trigonometric(nearest.cos, decimalFunctions.cos, FINITE),
-  $tan: trigonometric(nearest.tan, decimalFunctions.tan, FINITE),
-  $asin: trigonometric(nearest.asin, decimalFunctions.asin, WITHIN_ONE),
-  $acos: trigonometric(nearest.acos, decimalFunctions.acos, WITHIN_ONE),
-  $atan: trigonometric(nearest.atan, decimalFunctions.atan),
-  $atan2: binaryNumeric([ATAN2_Y_NOT_NUMERIC, ATAN2_X_NOT_NUMERIC], atan2),
-  // The C library that MongoDB uses computes these by the same formulas as `Math`.
-  $sinh: trigonometric(Math.sinh, decimalFunctions.sinh),
-  $cosh: trigonometric(Math.cosh, decimalFunctions.cosh),
-  $tanh: trigonometric(Math.tanh, decimalFunctions.tanh),
-  $asinh: trigonometric(Math.asinh, decimalFunctions.asinh),
-  $acosh: trigonometric(Math.acosh, decimalFunctions.acosh, FROM_ONE),
-  $atanh: trigonometric(Math.atanh, decimalFunctions.atanh, WITHIN_ONE),
-  $degreesToRadians: scaling(Math.PI / 180, '0.01745329251994329576923690768488613'),
-  $radiansToDegrees: scaling(180 / Math.PI, '57.29577951308232087679815481410517'),
+  $sin: trigonometric('sin', FINITE),
+  $cos: trigonometric('cos', FINITE),
+  $tan: trigonometric('tan', FINITE),
+  $asin: trigonometric('asin', WITHIN_ONE),
+  $acos: trigonometric('acos', WITHIN_ONE),
+  $atan: trigonometric('atan'),
+  $sinh: trigonometric('sinh'),
+  $cosh: trigonometric('cosh'),
+  $tanh: trigonometric('tanh'),
+  $asinh: trigonometric('asinh'),
+  $acosh: trigonometric('acosh', FROM_ONE),
+  $atanh: trigonometric('atanh', WITHIN_ONE),
+  $atan2: binary(atan2),
+  $degreesToRadians: scaling(Math.PI / 180, parseDecimal('0.01745329251994329576923690768488613')!),
+  $radiansToDegrees: scaling(180 / Math.PI, parseDecimal('57.29577951308232087679815481410517')!),
 };
