@@ -1,27 +1,18 @@
-import { Code, Decimal, Doc, dropDigits, fail, formatValue, valuesIdentical } from '../values/index.ts';
+import { Code, Doc, fail, formatValue, valuesIdentical } from '../values/index.ts';
 import type { Collator } from '../values/index.ts';
 import { findLocale } from './collation/locales.ts';
 import { createComparison } from './collation/levels.ts';
 import type { CollationOptions } from './collation/levels.ts';
 import { field, parseFields, readingNull, required } from './fields.ts';
-import type { Field } from './fields.ts';
 
 /** The version of ICU that MongoDB records in every collation. */
 const VERSION = '57.1';
-
-const level = field.integerIn(0, 5);
-
-/** A double is cut to a whole number, but a decimal is rounded. */
-const strength: Field<number> = (value, where) => {
-  if (!(value instanceof Decimal) || value.exponent >= 0 || value.negative) return level(value, where);
-  return level(Decimal.fromInteger(dropDigits(value.coefficient, -value.exponent)), where);
-};
 
 const FIELDS = {
   locale: required(field.string),
   caseLevel: field.boolean,
   caseFirst: field.oneOf('upper', 'lower', 'off'),
-  strength,
+  strength: field.integerIn(0, 5),
   numericOrdering: field.boolean,
   alternate: field.oneOf('non-ignorable', 'shifted'),
   maxVariable: field.oneOf('punct', 'space'),

@@ -27,15 +27,16 @@ const UNTAILORED_TAG = 'en';
 
 /** Has no weight at any level, but keeps its neighbours from joining or changing places. */
 const SEPARATOR = '\u034f';
-const SPACES = /\p{White_Space}\p{Mn}*/gu;
-const MAY_HAVE_MARKS = /[\u0300-\uffff]/;
+/** MongoDB sets the no-break space aside only with the punctuation. */
+const SPACES = /(?!\u00a0)\p{White_Space}\p{Mn}*/gu;
+const MARK = /\p{M}/u;
 const BEFORE_MARK = /(.)(?=(\p{M}))/gu;
 
 const withoutSpaces = (text: string): string => text.replace(SPACES, SEPARATOR);
 
 /** `Intl` always normalizes. This pins the combining marks that normalizing would reorder. */
 function withMarksPinned(text: string): string {
-  if (!MAY_HAVE_MARKS.test(text)) return text;
+  if (!MARK.test(text)) return text;
   return text.replace(BEFORE_MARK, (_match, first: string, mark: string) => {
     const inOrder = (first + mark).normalize('NFD') === first.normalize('NFD') + mark.normalize('NFD');
     return inOrder ? first : first + SEPARATOR;

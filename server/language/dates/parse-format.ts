@@ -2,7 +2,7 @@
 import type { DateTime } from '../../values/index.ts';
 import { MINUTE, calendarDate, dayNumber, isoDayNumber } from './calendar.ts';
 import { splitFormat } from './format.ts';
-import { Reading, fractionMillis, monthNumber, zoneOffset } from './reading.ts';
+import { Reading, fractionMicros, monthNumber, zoneOffset } from './reading.ts';
 import type { TimeZone } from './zones.ts';
 
 class FormatReading extends Reading {
@@ -59,7 +59,7 @@ const SPECIFIERS = new Map<string, Specifier>([
         reading.setDayOfYear(Number(text) <= 365 ? Number(text) : reading.refuse('no such day')),
     },
   ],
-  ['L', { pattern: /\d{1,3}/y, store: (reading, text) => (reading.millisecond = fractionMillis(text)) }],
+  ['L', { pattern: /\d{1,3}/y, store: (reading, text) => (reading.microsecond = fractionMicros(text)) }],
   ['m', number('month', /\d\d?/y)],
   ['M', number('minute', /\d\d/y)],
   ['S', number('second', /\d\d/y)],

@@ -6,7 +6,7 @@
 import type { DateTime } from '../../values/index.ts';
 import { MONDAY, SECOND, dayNumber, isoDayNumber } from './calendar.ts';
 import { COMPACT_TIME, HALF, HOUR, NOTATIONS } from './notations.ts';
-import { Reading, fractionMillis, monthNumber, zoneOffset } from './reading.ts';
+import { Reading, fractionMicros, monthNumber, zoneOffset } from './reading.ts';
 import { ORDINAL, Shift, UNIT, WEEKDAY, ordinalNumber, weekdayNumber } from './relative.ts';
 import { UTC } from './zones.ts';
 
@@ -21,7 +21,7 @@ class FreeReading extends Reading {
   private hasDate = false;
 
   clearTime(): void {
-    this.hour = this.minute = this.second = this.millisecond = 0;
+    this.hour = this.minute = this.second = this.microsecond = 0;
     this.hasTime = false;
   }
 
@@ -39,7 +39,7 @@ class FreeReading extends Reading {
     this.hour = half === undefined ? Number(h) : (Number(h) % 12) + (half === 'p' ? 12 : 0);
     this.minute = Number(i ?? 0);
     this.second = Number(s ?? 0);
-    this.millisecond = fractionMillis(fraction ?? '');
+    this.microsecond = fractionMicros(fraction ?? '');
   }
 
   private storeDate({ y, m, month, d, ordinal, week, weekday }: Groups): void {
@@ -72,7 +72,7 @@ const storeEpochSeconds: Action = (reading, [, sign, seconds, fraction = '']) =>
   reading.clearTime();
   reading.store({ zone: 'z' });
   Object.assign(reading, { year: 1970, month: 1, day: 1 });
-  reading.shift.millis += (sign ? -1 : 1) * (Number(seconds) * SECOND + fractionMillis(fraction));
+  reading.shift.millis += (sign ? -1 : 1) * (Number(seconds) * SECOND + fractionMicros(fraction) / 1000);
 };
 
 /** `back of 7` is a quarter past, and `front of 7` a quarter to. */
@@ -93,6 +93,11 @@ const storeWeekdayOfMonth: Action = (reading, [, ordinal, weekday]) => {
   reading.clearTime();
   reading.shift.add(count, weekday);
   reading.shift.monthStart = count > 0 ? 0 : 1;
+};
+
+const storeEdgeOfMonth: Action = (reading, [, edge]) => {
+  reading.clearTime();
+  reading.shift.edgeOfMonth = edge === 'first' ? 'first' : 'last';
 };
 
 const storeWeek: Action = ({ shift }, [, ordinal]) => {
@@ -123,7 +128,7 @@ function buildRules(): Rule[] {
     rule('now', () => undefined),
     rule('yesterday|today|tomorrow|midnight|noon', storeNamedTime),
     rule('@(-?)(\\d+)(?:\\.(\\d{0,6}))?', storeEpochSeconds),
-    rule('(first|last) day of', ({ shift }, [, edge]) => (shift.edgeOfMonth = edge as 'first' | 'last')),
+    rule('(first|last) day of', storeEdgeOfMonth),
     rule(`(back|front) of ${HOUR}(?:${HALF})?`, storeQuarterHour),
     rule(`(${ORDINAL})[ \\t]+(${WEEKDAY})[ \\t]+of`, storeWeekdayOfMonth),
     rule('ago', ({ shift }) => shift.reverse()),
@@ -157,7 +162,7 @@ function readNext(reading: FreeReading, text: string, at: number): number {
 
 /** The usual case, which needs no search among the rules. */
 const ISO_DATE =
-  /^(?<y>\d{4})-(?<m>\d\d)-(?<d>[0-2]\d|3[01])(?:[T ](?<h>\d\d):(?<i>\d\d):(?<s>\d\d)(?:\.(?<fraction>\d+))?Z?)?$/;
+  /^(?<y>\d{4})-(?<m>\d\d)-(?<d>[0-2]\d|3[01])(?:[T ](?<h>\d\d):(?<i>\d\d):(?<s>\d\d)(?:\.(?<fraction>\d+))?(?<zone>Z|[+-][01]\d:[0-5]\d)?)?$/;
 
 /** As `$toDate`, and as `$dateFromString` without a format. A bad string is a `ConversionFailure`. */
 export function parseDateString(text: string, zone = UTC): DateTime {
@@ -165,11 +170,10 @@ export function parseDateString(text: string, zone = UTC): DateTime {
   const iso = ISO_DATE.exec(text);
   if (iso !== null) {
     reading.store(iso.groups!);
-    if (text.endsWith('Z')) reading.offset = 0;
     return reading.toDate(reading.checkedDay(), zone);
   }
   if (text.length > MAX_LENGTH) reading.refuse('it is too long');
   const lower = text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()).replace(/^[\t-\r ]+|[\t-\r ]+$/g, '');
   for (let at = 0; at < lower.length;) at += readNext(reading, lower, at);
-  return reading.toDate(reading.shift.move(reading.checkedDay()), zone, Math.floor(reading.shift.millis));
+  return reading.toDate(reading.shift.move(reading.checkedDay()), zone, Math.trunc(reading.shift.millis));
 }

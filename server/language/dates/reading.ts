@@ -1,5 +1,5 @@
 // What the two date parsers have read from a string, and the date that it stands for.
-import { Code, DateTime, fail, fitsInt64, formatValue } from '../../values/index.ts';
+import { Code, DateTime, fail, formatValue } from '../../values/index.ts';
 import { HOUR, MINUTE, MONTH_NAMES, SECOND, addMillis, dayNumber, daysInMonth } from './calendar.ts';
 import { UTC, fixedZone, instantOf, parseOffset } from './zones.ts';
 import type { TimeZone } from './zones.ts';
@@ -11,7 +11,7 @@ export class Reading {
   hour = 0;
   minute = 0;
   second = 0;
-  millisecond = 0;
+  microsecond = 0;
   /** Set if the string names its own zone. */
   offset: number | undefined = undefined;
 
@@ -31,13 +31,15 @@ export class Reading {
 
   /** The time that was read, on the given day, and then `shift` milliseconds later. */
   toDate(day: number, zone: TimeZone, shift = 0): DateTime {
-    const { hour, minute, second, offset } = this;
+    const { hour, minute, second, microsecond, offset } = this;
     if (hour > 23 || minute > 59 || second > 59) this.refuse('there is no such time');
     if (offset !== undefined && zone !== UTC) this.refuse("it has a time zone, so 'timezone' cannot be given too");
     if (!Number.isSafeInteger(day) || !Number.isFinite(shift)) this.overflow();
-    const time = hour * HOUR + minute * MINUTE + second * SECOND + this.millisecond;
+    const time = hour * HOUR + minute * MINUTE + second * SECOND + Math.floor(microsecond / 1000);
     const millis = addMillis(instantOf(day, time, offset === undefined ? zone : fixedZone(offset)), shift);
-    return fitsInt64(millis) ? new DateTime(millis) : this.overflow();
+    // MongoDB counts in 64 bits of microseconds, and then cuts toward zero.
+    if (Math.abs(Number(millis)) > 2 ** 63 / 1000) this.overflow();
+    return new DateTime(millis < 0 && microsecond % 1000 > 0 ? addMillis(millis, 1) : millis);
   }
 
   private overflow(): never {
@@ -45,8 +47,8 @@ export class Reading {
   }
 }
 
-/** The digits after a decimal point, in whole milliseconds. */
-export const fractionMillis = (digits: string): number => Number(digits.slice(0, 3).padEnd(3, '0'));
+/** The digits after a decimal point, in whole microseconds. */
+export const fractionMicros = (digits: string): number => Number(digits.slice(0, 6).padEnd(6, '0'));
 
 const ROMAN_MONTHS = 'i ii iii iv v vi vii viii ix x xi xii'.split(' ');
 
@@ -58,11 +60,12 @@ export function monthNumber(word: string): number {
 }
 
 /** Zone abbreviations, the military letters among them, by their offset. */
-const ABBREVIATIONS = Object.entries({
+const NAMES_BY_OFFSET = Object.entries({
   '-12': 'y',
   '-11': 'x sst',
   '-10': 'w hst ahst',
-  '-9': 'v akst hdt ahdt yst',
+  '-9:30': 'hdt',
+  '-9': 'v akst ahdt yst',
   '-8': 'u pst akdt ydt',
   '-7': 't mst pdt',
   '-6': 's cst mdt',
@@ -70,7 +73,7 @@ const ABBREVIATIONS = Object.entries({
   '-4': 'q ast edt',
   '-3:30': 'nst',
   '-3': 'p adt',
-  '-2:30': 'ndt',
+  '-2:30:52': 'ndt',
   '-2': 'o',
   '-1': 'n',
   '+0': 'z utc uct gmt wet',
@@ -92,11 +95,15 @@ const ABBREVIATIONS = Object.entries({
   '+13': 'nzdt',
 });
 
+const ABBREVIATIONS = new Map(
+  NAMES_BY_OFFSET.flatMap(([offset, names]) => names.split(' ').map((name) => [name, parseOffset(offset)] as const)),
+);
+
 /** The offset of a zone inside a date string: `+5`, `-0330`, `GMT+05:30`, `Z` or `(CET)`. */
 export function zoneOffset(text: string): number | undefined {
   const zone = text.replace(/^\(|\)$/g, '').toLowerCase();
   const [, sign, digits] = /^(?:gmt)?([+-])(\d{1,4}|\d{6}|\d\d?:\d\d?|\d\d:\d\d:\d\d)$/.exec(zone) ?? [];
-  if (sign !== undefined) return parseOffset(sign + digits.replace(/(?<=^\d+)(?=(?:\d\d)+$)/g, ':'));
-  const known = ABBREVIATIONS.find(([, names]) => names.split(' ').includes(zone));
-  return known && parseOffset(known[0]);
+  if (sign === undefined) return ABBREVIATIONS.get(zone);
+  // Without colons, the digits pair up from the right.
+  return parseOffset(sign + digits.replace(/(?<=^\d+)(?=(?:\d\d)+$)/g, ':'));
 }

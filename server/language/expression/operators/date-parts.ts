@@ -37,7 +37,7 @@ function readDateAndZone(argument: Value, name: string): { date: Value; timezone
   return { date: argument[0] };
 }
 
-function extracting(part: (wall: WallTime) => number): Operator {
+function extracting(part: (wall: WallTime) => number | bigint): Operator {
   return (argument, compiler, name) => {
     const operands = readDateAndZone(argument, name);
     const date = compiler.compile(operands.date);
@@ -173,6 +173,8 @@ function timestampPart(part: 'seconds' | 'increment', code: number): Operator {
 
 export const datePartOperators: Operators = {
   ...Object.fromEntries(Object.entries(PARTS).map(([name, part]) => [`$${name}`, extracting(part)])),
+  // Alone among the parts, this one is an int64.
+  $isoWeekYear: extracting((wall) => BigInt(isoWeekYear(wall))),
   $dateToParts,
   $dateFromParts,
   $tsSecond: timestampPart('seconds', SECONDS_NOT_FROM_TIMESTAMP),

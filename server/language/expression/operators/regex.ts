@@ -28,7 +28,7 @@ const ARGUMENTS = {
   optional: ['options'],
 } as const;
 
-/** Null if there is no pattern; the options are checked even then. */
+/** Null if there is no pattern; the options must be a string even then. */
 function compileOperandRegex(regex: MaybeValue, given: MaybeValue, name: string): CompiledRegex | null {
   const literal = typeof regex === 'string' ? new Regex(regex) : regex;
   if (!(literal instanceof Regex) && !isNullish(literal)) {
@@ -41,8 +41,7 @@ function compileOperandRegex(regex: MaybeValue, given: MaybeValue, name: string)
   if (pattern.includes('\0')) fail(NULL_BYTE_IN_PATTERN, `${name}: a regular expression cannot contain a null byte`);
   if (options.includes('\0')) fail(NULL_BYTE_IN_OPTIONS, `${name}: the options cannot contain a null byte`);
   try {
-    const compiled = compileRegex(pattern, options);
-    return literal instanceof Regex ? compiled : null;
+    return literal instanceof Regex ? compileRegex(pattern, options) : null;
   } catch (error) {
     if (error instanceof RegexError && error.problem === 'pattern') fail(INVALID_PATTERN, `${name}: ${error.message}`);
     throw error;
