@@ -3,8 +3,15 @@ import { catalogCommands } from './catalog/index.ts';
 import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
 import { crudCommands } from './crud/index.ts';
+import { indexCommands } from './indexes/index.ts';
 
-const FAMILIES: readonly (readonly Command[])[] = [connectionCommands, crudCommands, [aggregate], catalogCommands];
+const FAMILIES: readonly (readonly Command[])[] = [
+  connectionCommands,
+  crudCommands,
+  [aggregate],
+  catalogCommands,
+  indexCommands,
+];
 
 /** Every command, by name and by alias. */
 export const COMMANDS: ReadonlyMap<string, Command> = new Map(

@@ -93,9 +93,9 @@ export class Collection {
   }
 
   insert(id: RecordId, doc: Doc): void {
-    const keys = this.indexes.map((index) => index.definition.keysOf(doc));
-    this.indexes.forEach((index, i) => index.checkUnique(keys[i], id, this.namespace));
     const contents = this.ownContents();
+    const keys = contents.indexes.map((index) => index.keysOf(doc));
+    contents.indexes.forEach((index, i) => index.checkUnique(keys[i], id, this.namespace));
     contents.indexes.forEach((index, i) => keys[i].forEach((key) => index.add(key, id)));
     contents.records.set(id, doc);
     contents.dataSize += bsonSize(doc);
@@ -103,14 +103,14 @@ export class Collection {
 
   replace(id: RecordId, after: Doc): void {
     const before = this.records.get(id)!;
-    const changes = this.indexes.map((index) => {
+    const contents = this.ownContents();
+    const changes = contents.indexes.map((index) => {
       const removed = index.definition.keysOf(before);
-      const added = index.definition.keysOf(after);
+      const added = index.keysOf(after);
       if (valuesIdentical(removed, added)) return undefined;
       index.checkUnique(added, id, this.namespace);
       return { removed, added };
     });
-    const contents = this.ownContents();
     contents.indexes.forEach((index, i) => {
       changes[i]?.removed.forEach((key) => index.remove(key, id));
       changes[i]?.added.forEach((key) => index.add(key, id));
@@ -127,15 +127,23 @@ export class Collection {
     contents.dataSize -= bsonSize(doc);
   }
 
-  /** Builds the index, and adds it only if every document fits. */
-  addIndex(definition: IndexDefinition): void {
-    const index = new OrderedIndex(definition);
-    this.records.forEachPair((id, doc) => {
-      const keys = definition.keysOf(doc);
-      index.checkUnique(keys, id, this.namespace);
-      for (const key of keys) index.add(key, id);
-    });
-    this.ownContents().indexes.push(index);
+  /** Builds the indexes, and adds them only if every document fits them all. */
+  addIndexes(definitions: readonly IndexDefinition[]): void {
+    const built = definitions.map((definition) => OrderedIndex.build(definition, this.records, this.namespace));
+    this.ownContents().indexes.push(...built);
+  }
+
+  removeIndex(name: string): void {
+    const { indexes } = this.ownContents();
+    const at = indexes.findIndex(({ definition }) => definition.name === name);
+    if (at >= 0) indexes.splice(at, 1);
+  }
+
+  /** Replaces the definition of the index that has its name. It must make the same keys. */
+  redefineIndex(definition: IndexDefinition): void {
+    const { indexes } = this.ownContents();
+    const at = indexes.findIndex((index) => index.definition.name === definition.name);
+    indexes[at] = indexes[at].clone(definition);
   }
 
   private ownContents(): Contents {

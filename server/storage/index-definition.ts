@@ -1,32 +1,69 @@
+import type { Filter } from '../language/match/index.ts';
 import { Doc } from '../values/index.ts';
 import type { Collator, Value } from '../values/index.ts';
 
-/** One value for each field of the index. */
+/** One value for each column of the index. */
 export type IndexKey = readonly Value[];
 
+/** One position in an index's keys. */
+export interface IndexColumn {
+  /** As in the key pattern. */
+  readonly path: string;
+  /**
+   * What the keys have there: the field's `value`, its `hash`, a wildcard's `path` and then its `leaf` value,
+   * or something `special` that only the index kind's own access path can search.
+   */
+  readonly holds: 'value' | 'hash' | 'path' | 'leaf' | 'special';
+  /** 1 or -1. */
+  readonly direction: number;
+  readonly collator: Collator | undefined;
+}
+
+/** Is told the path of each array that is met while a document's keys are made. */
+export interface ArrayObserver {
+  noteArray(path: string): void;
+}
+
+/** How an index turns documents into keys. */
+export interface KeyScheme {
+  readonly columns: readonly IndexColumn[];
+  /** It leaves out documents that lack its fields. */
+  readonly sparse: boolean;
+  /** For a wildcard: whether it indexes everything at and below the path. */
+  readonly coversPath?: (path: string) => boolean;
+  /** The document's distinct keys. Throws if the document cannot be indexed. */
+  keysOf(doc: Doc, observer?: ArrayObserver): readonly IndexKey[];
+}
+
 /** What an index is, apart from its entries. Immutable. */
-export interface IndexDefinition {
+export interface IndexDefinition extends KeyScheme {
   readonly name: string;
+  /** Its row in the table of index kinds. */
+  readonly kind: string;
   /** As `listIndexes` shows it. */
   readonly spec: Doc;
   readonly keyPattern: Doc;
-  /** 1 or -1, for each value of a key. */
-  readonly directions: readonly number[];
-  readonly unique: boolean;
   readonly collator: Collator | undefined;
-  /** The document's distinct keys. Throws if the document cannot be indexed. */
-  keysOf(doc: Doc): readonly IndexKey[];
+  readonly unique?: boolean;
+  /** It refuses new duplicates, but may hold old ones. */
+  readonly prepareUnique?: boolean;
+  readonly hidden?: boolean;
+  readonly partialFilter?: Filter;
+  readonly expireAfterSeconds?: number;
 }
 
 export const ID_INDEX_NAME = '_id_';
+export const ORDINARY_KIND = 'btree';
 
 export function idIndexDefinition(collator: Collator | undefined): IndexDefinition {
   const keyPattern = Doc.of({ _id: 1 });
   return {
     name: ID_INDEX_NAME,
+    kind: ORDINARY_KIND,
     spec: Doc.of({ v: 2, key: keyPattern, name: ID_INDEX_NAME, collation: collator?.spec }),
     keyPattern,
-    directions: [1],
+    columns: [{ path: '_id', holds: 'value', direction: 1, collator }],
+    sparse: false,
     unique: true,
     collator,
     keysOf: (doc) => [[doc.get('_id') ?? null]],

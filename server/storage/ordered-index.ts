@@ -1,7 +1,10 @@
-import { Code, Doc, ServerError, compareValues, formatValue } from '../values/index.ts';
+import { dateNow } from '../../driver/wire/timers.ts';
+import { Code, Doc, ServerError, formatValue } from '../values/index.ts';
 import type { Value } from '../values/index.ts';
-import { Tree } from '../values/tree.ts';
-import type { IndexDefinition, IndexKey } from './index-definition.ts';
+import { Tree, treeOfSortedKeys } from '../values/tree.ts';
+import type { ArrayObserver, IndexDefinition, IndexKey } from './index-definition.ts';
+import { keyOrder } from './indexes/key-order.ts';
+import type { KeyOrder } from './indexes/key-order.ts';
 import type { Namespace } from './namespace.ts';
 
 /** A document's place in its collection. It lasts through updates, and grows with each insert. */
@@ -10,30 +13,72 @@ export type RecordId = number;
 /** A key's values followed by the record id, in one array to save memory. */
 export type IndexEntry = readonly Value[];
 
-const BEFORE_ALL_RECORDS = -1;
+export const BEFORE_ALL_RECORDS = -1;
+export const AFTER_ALL_RECORDS = Number.MAX_SAFE_INTEGER;
 
-function entryOrder({ directions, collator }: IndexDefinition): (a: IndexEntry, b: IndexEntry) => number {
-  const width = directions.length;
-  return (a, b) => {
-    for (let i = 0; i < width; i++) {
-      const order = compareValues(a[i], b[i], collator);
-      if (order !== 0) return order * directions[i];
-    }
-    return (a[width] as RecordId) - (b[width] as RecordId);
-  };
+export const entryOf = (key: IndexKey, id: RecordId): IndexEntry => key.toSpliced(key.length, 0, id);
+export const recordIdIn = (entry: IndexEntry): RecordId => entry[entry.length - 1] as RecordId;
+
+function entryOrder({ columns }: IndexDefinition): KeyOrder {
+  const compareKeys = keyOrder(columns);
+  return (a, b) => compareKeys(a, b) || recordIdIn(a) - recordIdIn(b);
 }
 
-const entryOf = (key: IndexKey, id: RecordId): IndexEntry => key.toSpliced(key.length, 0, id);
+/** What `$indexStats` shows. All clones of an index have the same object, so it also tells that they are one index. */
+export interface IndexUsage {
+  operations: number;
+  since: number;
+}
 
 /** An index's entries, in a copy-on-write tree. */
-export class OrderedIndex {
+export class OrderedIndex implements ArrayObserver {
+  /** Ignores the record ids of entries. */
+  readonly compareKeys: KeyOrder;
+  private ownsArrayPaths = false;
+
   constructor(
     readonly definition: IndexDefinition,
-    readonly entries = new Tree<IndexEntry, undefined>(undefined, entryOrder(definition)),
-  ) {}
+    public entries = new Tree<IndexEntry, undefined>(undefined, entryOrder(definition)),
+    /** The paths at which an indexed document has ever had an array. If there is one, the index is multikey. */
+    public arrayPaths = new Set<string>(),
+    readonly usage: IndexUsage = { operations: 0, since: dateNow() },
+  ) {
+    this.compareKeys = keyOrder(definition.columns);
+  }
 
-  clone(): OrderedIndex {
-    return new OrderedIndex(this.definition, this.entries.clone());
+  /** Sorts all the keys once, which is far quicker than adding them one by one. */
+  static build(definition: IndexDefinition, records: Tree<RecordId, Doc>, namespace: Namespace): OrderedIndex {
+    const index = new OrderedIndex(definition);
+    const entries: IndexEntry[] = [];
+    records.forEachPair((id, doc) => {
+      for (const key of index.keysOf(doc)) entries.push(entryOf(key, id));
+    });
+    // The sort is stable, so equal keys stay in record order.
+    entries.sort(index.compareKeys);
+    if (definition.unique) {
+      const repeated = entries.find((entry, i) => i > 0 && index.compareKeys(entries[i - 1], entry) === 0);
+      if (repeated !== undefined) throw duplicateKeyError(namespace, definition, repeated);
+    }
+    index.entries = treeOfSortedKeys(entries, entryOrder(definition));
+    return index;
+  }
+
+  /** @param definition must make the same keys */
+  clone(definition = this.definition): OrderedIndex {
+    this.ownsArrayPaths = false;
+    return new OrderedIndex(definition, this.entries.clone(), this.arrayPaths, this.usage);
+  }
+
+  /** The keys of a document that is about to be written. */
+  keysOf(doc: Doc): readonly IndexKey[] {
+    return this.definition.keysOf(doc, this);
+  }
+
+  noteArray(path: string): void {
+    if (this.arrayPaths.has(path)) return;
+    if (!this.ownsArrayPaths) this.arrayPaths = new Set(this.arrayPaths);
+    this.ownsArrayPaths = true;
+    this.arrayPaths.add(path);
   }
 
   add(key: IndexKey, id: RecordId): void {
@@ -44,22 +89,19 @@ export class OrderedIndex {
     this.entries.delete(entryOf(key, id));
   }
 
-  /** The first record that has this key. */
-  find(key: IndexKey): RecordId | undefined {
-    const entry = this.entries.nextHigherKey(entryOf(key, BEFORE_ALL_RECORDS));
-    if (entry === undefined) return undefined;
-    for (let i = 0; i < key.length; i++) {
-      if (compareValues(key[i], entry[i], this.definition.collator) !== 0) return undefined;
-    }
-    return entry[key.length] as RecordId;
+  /** The first record that has this key, of those after `after`. */
+  find(key: IndexKey, after = BEFORE_ALL_RECORDS): RecordId | undefined {
+    const entry = this.entries.nextHigherKey(entryOf(key, after));
+    return entry !== undefined && this.compareKeys(key, entry) === 0 ? recordIdIn(entry) : undefined;
   }
 
-  /** Throws E11000 if the index is unique and a record other than `id` has one of the keys. */
+  /** Throws E11000 if the index refuses duplicates and one of the keys would be a new one. */
   checkUnique(keys: readonly IndexKey[], id: RecordId, namespace: Namespace): void {
-    if (!this.definition.unique) return;
+    if (!this.definition.unique && !this.definition.prepareUnique) return;
     for (const key of keys) {
-      const holder = this.find(key);
-      if (holder !== undefined && holder !== id) throw duplicateKeyError(namespace, this.definition, key);
+      if (this.find(key) !== undefined && !this.entries.has(entryOf(key, id))) {
+        throw duplicateKeyError(namespace, this.definition, key);
+      }
     }
   }
 }

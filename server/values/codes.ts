@@ -105,6 +105,7 @@ export const Code = {
   InvalidResumeToken: 260,
   ExceededTimeLimit: 262,
   OperationNotSupportedInTransaction: 263,
+  UnsatisfiableCommitQuorum: 278,
   ClientDisconnect: 279,
   ChangeStreamFatalError: 280,
   ChangeStreamHistoryLost: 286,

@@ -1,0 +1,83 @@
+import { field, required } from '../../language/fields.ts';
+import type { Field } from '../../language/fields.ts';
+import type { Collection } from '../../storage/collection.ts';
+import { idIndexDefinition } from '../../storage/index-definition.ts';
+import type { IndexDefinition } from '../../storage/index-definition.ts';
+import { isNewIndex } from '../../storage/indexes/conflicts.ts';
+import { defineIndex, withKnownOptions } from '../../storage/indexes/define.ts';
+import { Code, Doc, fail, isNumeric } from '../../values/index.ts';
+import { defineCommand } from '../command.ts';
+import { collectionName } from '../generic-fields.ts';
+import type { Operation } from '../operation.ts';
+import { collectionToInsert, collectionToWrite } from '../writes.ts';
+import { definitionsOf } from './target.ts';
+
+const MAX_MEMBERS = 50;
+
+const commitQuorum: Field<string | number> = (value, where) => {
+  if (typeof value === 'string') return value || fail(Code.FailedToParse, 'commitQuorum cannot be an empty string');
+  if (!isNumeric(value)) return fail(Code.FailedToParse, `${where} has to be a number or a string`);
+  const members = field.integer(value, where);
+  return members >= 0 && members <= MAX_MEMBERS
+    ? members
+    : fail(Code.FailedToParse, `${where} must be from 0 to ${MAX_MEMBERS}`);
+};
+
+function checkQuorum(quorum: string | number, { engine }: Operation): void {
+  if (engine.settings.replicaSet === undefined) fail(Code.BadValue, "Standalones can't specify commitQuorum");
+  if (typeof quorum === 'number' && quorum > 1) {
+    fail(Code.UnsatisfiableCommitQuorum, 'Not enough data-bearing voting nodes to satisfy commit quorum');
+  }
+  if (typeof quorum === 'string' && quorum !== 'majority' && quorum !== 'votingMembers') {
+    fail(Code.UnknownReplWriteConcern, `No write concern mode named '${quorum}' found in replica set configuration`);
+  }
+}
+
+/** Builds all of the indexes or none. They must not conflict with those that the collection has. */
+export function buildIndexes(
+  operation: Operation,
+  collection: Collection,
+  definitions: readonly IndexDefinition[],
+): void {
+  collection.addIndexes(definitions);
+  operation.nextTimestamp();
+}
+
+export const createIndexes = defineCommand({
+  name: 'createIndexes',
+  writes: true,
+  allowedInTransaction: true,
+  fields: {
+    createIndexes: collectionName,
+    indexes: required(field.arrayOf(field.document)),
+    commitQuorum,
+    ignoreUnknownIndexOptions: field.boolean,
+  },
+  run(args, operation) {
+    const namespace = operation.namespace(args.createIndexes);
+    if (args.indexes.length === 0) fail(Code.BadValue, 'Must specify at least one index to create');
+    if (args.commitQuorum !== undefined) checkQuorum(args.commitQuorum, operation);
+    const existing = collectionToWrite(operation, namespace);
+    const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);
+    const before = all.length;
+    const specs = args.ignoreUnknownIndexOptions ? args.indexes.map(withKnownOptions) : args.indexes;
+    for (const definition of specs.map((spec) => defineIndex(spec, existing?.settings.collator))) {
+      if (isNewIndex(definition, all)) all.push(definition);
+    }
+    const collection = collectionToInsert(operation, namespace);
+    const builds = all.length > before;
+    if (builds) buildIndexes(operation, collection, all.slice(before));
+    const replicated = operation.engine.settings.replicaSet !== undefined;
+    return Doc.of({
+      numIndexesBefore: before,
+      numIndexesAfter: all.length,
+      createdCollectionAutomatically: builds || existing === undefined ? existing === undefined : undefined,
+      commitQuorum: builds && replicated ? (args.commitQuorum ?? 'votingMembers') : undefined,
+      note: builds
+        ? all.length - before < specs.length
+          ? 'index already exists'
+          : undefined
+        : 'all indexes already exist',
+    });
+  },
+});

@@ -1,0 +1,35 @@
+import { field, required, wrongType } from '../../language/fields.ts';
+import type { Field } from '../../language/fields.ts';
+import { ID_INDEX_NAME } from '../../storage/index-definition.ts';
+import { Code, Doc, fail, isArray } from '../../values/index.ts';
+import { defineCommand } from '../command.ts';
+import { collectionName } from '../generic-fields.ts';
+import { collectionToAlter, definitionsOf, indexNamed } from './target.ts';
+
+const indexChoice: Field<readonly (string | Doc)[]> = (value, where) => {
+  if (typeof value === 'string' || value instanceof Doc) return [value];
+  return isArray(value)
+    ? field.arrayOf(field.string)(value, where)
+    : wrongType(value, where, 'string, array or object');
+};
+
+export const dropIndexes = defineCommand({
+  name: 'dropIndexes',
+  aliases: ['deleteIndexes'],
+  writes: true,
+  fields: { dropIndexes: collectionName, index: required(indexChoice) },
+  run({ dropIndexes: name, index: choice }, operation) {
+    const collection = collectionToAlter(operation, operation.namespace(name));
+    const all = definitionsOf(collection);
+    const everything = choice.length === 1 && choice[0] === '*';
+    const doomed = everything
+      ? all.filter((index) => index.name !== ID_INDEX_NAME)
+      : choice.map((which) => {
+          const index = indexNamed(collection, which);
+          return index.name === ID_INDEX_NAME ? fail(Code.InvalidOptions, 'cannot drop _id index') : index;
+        });
+    for (const index of doomed) collection.removeIndex(index.name);
+    operation.nextTimestamp();
+    return Doc.of({ nIndexesWas: all.length, msg: everything ? 'non-_id indexes dropped for collection' : undefined });
+  },
+});
