@@ -44,7 +44,7 @@ export interface IndexDefinition extends KeyScheme {
   readonly spec: Doc;
   readonly keyPattern: Doc;
   readonly collator: Collator | undefined;
-  readonly unique?: boolean;
+  readonly unique: boolean;
   /** It refuses new duplicates, but may hold old ones. */
   readonly prepareUnique?: boolean;
   readonly hidden?: boolean;

@@ -47,7 +47,7 @@ function* replaceContents(input: Stream, target: Namespace, operation: Operation
   const uuid = operation.newUuid();
   const stagingName = new Namespace(target.db, `tmp.agg_out.${uuid.toUuidString()}`);
   const staging = Collection.create(stagingName, uuid, original?.settings ?? DEFAULT_SETTINGS);
-  for (const { definition } of original?.indexes.slice(1) ?? []) staging.addIndexes([definition]);
+  staging.addIndexes(original?.indexes.slice(1).map(({ definition }) => definition) ?? []);
   for (const doc of input) {
     if (doc === PAUSE) yield PAUSE;
     else insertDocument(operation, staging, doc);

@@ -5,14 +5,16 @@ import { cursorReply } from '../cursor-reply.ts';
 import { collectionName } from '../generic-fields.ts';
 import { definitionsOf } from './target.ts';
 
+const FIELDS = {
+  listIndexes: collectionName,
+  cursor: field.struct({ batchSize: field.integerIn(0) }),
+  includeBuildUUIDs: field.flag,
+  includeIndexBuildInfo: field.flag,
+};
+
 export const listIndexes = defineCommand({
   name: 'listIndexes',
-  fields: {
-    listIndexes: collectionName,
-    cursor: field.struct({ batchSize: field.integerIn(0) }),
-    includeBuildUUIDs: field.flag,
-    includeIndexBuildInfo: field.flag,
-  },
+  fields: FIELDS,
   run(args, operation) {
     const namespace = operation.namespace(args.listIndexes);
     if (args.includeBuildUUIDs && args.includeIndexBuildInfo) {
