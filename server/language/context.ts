@@ -32,6 +32,8 @@ export interface QueryContext {
   readonly runtime: Runtime;
   readonly collator: Collator | undefined;
   readonly variables: ReadonlyMap<string, Variable>;
+  /** MongoDB sets neither `$$NOW` nor `$$CLUSTER_TIME` for `count`, `distinct` or the filter of a listing. */
+  readonly timeless?: true;
   /** Called at compile time for each `$meta` in use. It throws if that metadata will not be there. */
   readonly requireMetadata?: (name: string) => void;
   /** In a `$group` that MongoDB would hand to its slot-based engine, which has error codes of its own. */

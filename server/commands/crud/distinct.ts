@@ -64,7 +64,7 @@ function* distinctValues(stream: Stream, path: Path, collator: Collator | undefi
 export function distinctQuery(args: Parsed<typeof FIELDS>, operation: Operation): Query {
   const collection = operation.catalog.collection(operation.namespace(args.distinct));
   if (args.key.includes('\0')) fail(NULL_BYTE_IN_KEY, 'Key field cannot contain an embedded null byte');
-  return compileQuery(operation, collection, { ...args, filter: args.query });
+  return compileQuery(operation, collection, { ...args, filter: args.query, timeless: true });
 }
 
 export const distinct = defineCommand({

@@ -16,12 +16,17 @@ export interface QuerySpec {
   readonly hint?: string | Doc;
   readonly collation?: Doc;
   readonly let?: Doc;
+  readonly timeless?: true;
 }
 
 const ALL_FEATURES = { where: true, text: true, near: true };
 
 export function contextOf(operation: Operation, collection: Collection | undefined, spec: QuerySpec): QueryContext {
-  return { ...operation.queryContext(collection, spec.collation, spec.let), requireMetadata: refuseMetadata };
+  return {
+    ...operation.queryContext(collection, spec.collation, spec.let),
+    requireMetadata: refuseMetadata,
+    timeless: spec.timeless,
+  };
 }
 
 /** A sort by `$natural` is a hint for the direction of the scan. */

@@ -40,9 +40,10 @@ function descend(value: MaybeValue, read: (doc: Doc) => MaybeValue): MaybeValue 
   return found;
 }
 
-function compileVariable(name: string, { variables, runtime }: QueryContext): Expression {
+function compileVariable(name: string, { variables, runtime, timeless }: QueryContext): Expression {
   const variable = variables.get(name);
   if (variable !== undefined) return variable.constant ? constant(variable.value) : () => variable.value;
+  const unavailable = (): never => fail(VARIABLE_UNAVAILABLE, `Builtin variable '$$${name}' is not available`);
   switch (name) {
     case 'ROOT':
     case 'CURRENT':
@@ -51,12 +52,11 @@ function compileVariable(name: string, { variables, runtime }: QueryContext): Ex
       return constant(undefined);
     // Read late, since a validator or a view outlives the command that compiled it.
     case 'NOW':
-      return () => runtime.now;
+      return timeless ? unavailable : () => runtime.now;
+    case 'CLUSTER_TIME':
+      return timeless ? unavailable : () => runtime.clusterTime ?? unavailable();
     case 'USER_ROLES':
       return () => runtime.userRoles;
-    case 'CLUSTER_TIME':
-      return () =>
-        runtime.clusterTime ?? fail(VARIABLE_UNAVAILABLE, "Builtin variable '$$CLUSTER_TIME' is not available");
     case 'SEARCH_META':
       return fail(NO_SEARCH_STAGE, "Can't access $$SEARCH_META without a $search stage earlier in the pipeline");
     default:
