@@ -1,7 +1,7 @@
 import { field, readingNull, required } from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
-import { Code, compareNumbers, fail, getNested, isNumeric, notImplemented } from '../../values/index.ts';
+import { Code, fail, getNested, isNumeric, notImplemented, toNumber } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
@@ -15,7 +15,7 @@ const NO_COLLECTION = '$cmd.aggregate';
 /** A collection's name, or `undefined` for 1. */
 const target: Field<string | undefined> = readingNull((value, where) => {
   if (!isNumeric(value)) return collectionName(value, where);
-  if (compareNumbers(value, 1) !== 0) fail(Code.BadValue, "The 'aggregate' field must be a collection name or 1");
+  if (toNumber(value) !== 1) fail(Code.BadValue, "The 'aggregate' field must be a collection name or 1");
   return undefined;
 });
 

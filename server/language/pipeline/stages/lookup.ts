@@ -24,8 +24,8 @@ const FIELDS = {
 export const lookupStage: StageDefinition = {
   compile(argument, context, name) {
     if (!(argument instanceof Doc)) fail(Code.FailedToParse, `${name} takes an object, not ${typeName(argument)}`);
+    const from = argument.has('from') || !argument.has('pipeline') ? readFrom(argument.get('from'), name) : undefined;
     const spec = parseFields(argument, FIELDS, name);
-    const from = spec.from === undefined ? undefined : readFrom(spec.from, name);
     const { localField, foreignField, pipeline } = spec;
     if (!localField !== !foreignField || (!localField && pipeline === undefined)) {
       fail(Code.FailedToParse, `${name} requires either 'pipeline' or both 'localField' and 'foreignField'`);
