@@ -3,11 +3,14 @@ import type { Field, Parsed } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Code, fail, getNested, isNumeric, notImplemented, toNumber } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
+import { checkCollectionUuid } from '../crud/query.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { preparePipeline } from './prepare.ts';
 import type { PreparedPipeline } from './prepare.ts';
+
+const UUID_WITHOUT_COLLECTION = 4928901;
 
 /** What the cursor of `{ aggregate: 1 }` gives as its collection. */
 const NO_COLLECTION = '$cmd.aggregate';
@@ -29,9 +32,15 @@ const FIELDS = {
   collation: field.document,
   hint: indexHint,
   let: field.document,
+  collectionUUID: field.uuid,
 };
 
 export function prepareAggregate(args: Parsed<typeof FIELDS>, operation: Operation): PreparedPipeline {
+  if (args.aggregate !== undefined) {
+    checkCollectionUuid(operation, operation.namespace(args.aggregate), args.collectionUUID);
+  } else if (args.collectionUUID !== undefined) {
+    fail(UUID_WITHOUT_COLLECTION, 'collectionUUID is not supported with { aggregate: 1 }');
+  }
   const prepared = preparePipeline(operation, { db: operation.db, collection: args.aggregate }, args.pipeline, args);
   const level = getNested(operation.request, ['readConcern', 'level']);
   for (const { name, traits } of prepared.pipeline.steps) {

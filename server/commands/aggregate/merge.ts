@@ -8,7 +8,7 @@ import type { Filter } from '../../language/match/index.ts';
 import type { PipelineContext, StageDefinition } from '../../language/pipeline/stage.ts';
 import { PAUSE, streamOf } from '../../language/stream.ts';
 import type { Stream, Work } from '../../language/stream.ts';
-import { compileUpdate } from '../../language/update/index.ts';
+import { compileUpdate, fillEmptyTimestamps } from '../../language/update/index.ts';
 import type { Update } from '../../language/update/index.ts';
 import { checkReplacementNames } from '../../language/update/replace.ts';
 import type { Collection } from '../../storage/collection.ts';
@@ -84,13 +84,17 @@ function changer({ whenMatched, variables }: MergeOptions, context: QueryContext
       if (operator === undefined) checkReplacementNames(doc);
       return compileUpdate(operator === undefined ? doc : Doc.of({ [operator]: doc }), context, { filter: filter() });
     };
-    return { update, inserted: () => (operator === undefined ? doc : update().upsert()) };
+    return {
+      update,
+      inserted: () => (operator === undefined ? fillEmptyTimestamps(doc, context.runtime) : update().upsert()),
+    };
   };
 }
 
 /** Returns a function that merges one document. */
 function compileWriter(options: MergeOptions, context: PipelineContext<AggregationHost>): (doc: Doc) => void {
   const { operation } = context.host;
+  const { bypassDocumentValidation } = context.host.options;
   const { target, whenMatched, whenNotMatched } = options;
   const index = uniqueIndex(collectionToWrite(operation, target), options.on, context);
   const on = index?.keyPattern.keys ?? options.on;
@@ -128,9 +132,12 @@ function compileWriter(options: MergeOptions, context: PipelineContext<Aggregati
       const update = change.update();
       const after = update.apply(before);
       if (after !== before)
-        updateDocument(operation, collection!, before, after, { describe: () => update.describe(before, after) });
+        updateDocument(operation, collection!, before, after, {
+          describe: () => update.describe(before, after),
+          bypassDocumentValidation,
+        });
     } else if (whenNotMatched === 'insert') {
-      insertDocument(operation, collectionToInsert(operation, target), change.inserted());
+      insertDocument(operation, collectionToInsert(operation, target), change.inserted(), { bypassDocumentValidation });
     } else if (whenNotMatched === 'fail') {
       fail(Code.MergeStageNoMatchingDocument, '$merge could not find a matching document in the target collection');
     }

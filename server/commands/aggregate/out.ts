@@ -2,11 +2,11 @@ import { field, parseFields, required } from '../../language/fields.ts';
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
 import { PAUSE } from '../../language/stream.ts';
 import type { Stream } from '../../language/stream.ts';
+import { fillEmptyTimestamps } from '../../language/update/index.ts';
 import { Collection } from '../../storage/collection.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Code, Doc, ServerError, fail, notImplemented, typeName, valuesIdentical } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
-import type { Operation } from '../operation.ts';
 import { DEFAULT_SETTINGS, collectionToWrite, dropCollection, insertDocument } from '../writes.ts';
 import type { AggregationHost } from './host.ts';
 import { WRITING_TRAITS, checkedTarget } from './target.ts';
@@ -40,7 +40,7 @@ function setUpOf(collection: Collection | undefined): Value {
 }
 
 /** Fills a collection outside the catalog and then swaps it in, so the target changes all at once or not at all. */
-function* replaceContents(input: Stream, target: Namespace, operation: Operation): Stream {
+function* replaceContents(input: Stream, target: Namespace, { operation, options }: AggregationHost): Stream {
   const original = collectionToWrite(operation, target);
   if (original?.settings.options.has('capped')) fail(CAPPED_TARGET, `$out cannot replace ${target.full}: it is capped`);
   const setUp = setUpOf(original);
@@ -50,7 +50,7 @@ function* replaceContents(input: Stream, target: Namespace, operation: Operation
   staging.addIndexes(original?.indexes.slice(1).map(({ definition }) => definition) ?? []);
   for (const doc of input) {
     if (doc === PAUSE) yield PAUSE;
-    else insertDocument(operation, staging, doc);
+    else insertDocument(operation, staging, fillEmptyTimestamps(doc, operation), options);
   }
   checkRenameTo(target);
   const current = collectionToWrite(operation, target);
@@ -66,6 +66,6 @@ export const outStage: StageDefinition<AggregationHost> = {
   ...WRITING_TRAITS,
   compile(argument, { host, namespace }) {
     const target = readTarget(argument, namespace.db);
-    return { run: (input) => replaceContents(input, target, host.operation) };
+    return { run: (input) => replaceContents(input, target, host) };
   },
 };

@@ -13,6 +13,7 @@ import { checkVariableName, compileReference } from './variables.ts';
 
 const NOT_ONE_OPERATOR = 15983;
 const DUPLICATE_FIELD = 16406;
+const LET_SETS_CONSTANT = 4738901;
 const LET_READS_FIELD = 4890500;
 
 const isLiteral = (spec: Value): boolean => spec instanceof Doc && (spec.has('$literal') || spec.has('$const'));
@@ -103,6 +104,7 @@ export function withLet<C extends QueryContext>(context: C, definitions: Doc | u
   const variables = new Map(context.variables);
   const extended = { ...context, variables };
   for (const [name, spec] of definitions.entries()) {
+    if (name === 'NOW' || name === 'CLUSTER_TIME') fail(LET_SETS_CONSTANT, `A command's 'let' cannot set ${name}`);
     checkVariableName(name);
     const expression = compileExpression(spec, extended);
     if (readsDocument(spec)) fail(LET_READS_FIELD, "A command's 'let' cannot refer to a field of a document");

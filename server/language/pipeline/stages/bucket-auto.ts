@@ -1,13 +1,4 @@
-import {
-  Doc,
-  DocBuilder,
-  compareValues,
-  exactInt32,
-  fail,
-  isNumeric,
-  toNumber,
-  typeName,
-} from '../../../values/index.ts';
+import { Doc, DocBuilder, compareValues, exactInt32, fail, isNumeric, typeName } from '../../../values/index.ts';
 import type { Collator, Value } from '../../../values/index.ts';
 import type { Accumulator } from '../../accumulator/accumulator.ts';
 import { compileExpression } from '../../expression/compile.ts';
@@ -83,10 +74,9 @@ function* cut(keys: readonly Value[], { count, granularity }: Options, collator?
       if (end < keys.length) max = keys[end];
     } else {
       max = granularity.above(max);
-      const isZero = isNumeric(max) && toNumber(max) === 0;
-      while (end < keys.length && compareValues(keys[end], max) < (isZero ? 1 : 0)) end++;
+      while (end < keys.length && compareValues(keys[end], max) < 0) end++;
       // Nothing rounds to just above zero, so that bucket reaches up to the next key.
-      if (isZero && end < keys.length) max = granularity.below(keys[end]);
+      if (compareValues(max, 0) === 0 && end < keys.length) max = granularity.below(keys[end]);
     }
     yield { min, max, end };
     min = max;

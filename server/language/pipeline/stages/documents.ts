@@ -4,6 +4,7 @@ import { mapStream, streamOf } from '../../stream.ts';
 import type { StageDefinition } from '../stage.ts';
 
 const NOT_AN_ARRAY = 5858203;
+const EMPTY_OBJECT = 51270;
 const NOT_A_DOCUMENT = 40228;
 
 export const documentsStage: StageDefinition = {
@@ -11,6 +12,8 @@ export const documentsStage: StageDefinition = {
   collectionless: 'only',
   notIn: ['facet'],
   compile(argument, context, name) {
+    if (argument instanceof Doc && argument.size === 0)
+      fail(EMPTY_OBJECT, `${name} takes an array, not an empty object`);
     const documents = compileExpression(argument, context);
     return {
       source: true,

@@ -34,7 +34,7 @@ interface Series {
 
 const DOUBLE_DIGITS = 15;
 
-/** A series that repeats in each decade. The members are whole numbers, starting at a power of ten. */
+/** A series that repeats in each decade. The members are whole numbers of one length. */
 function decades(members: readonly number[]): Series {
   const firstDecade = Math.log10(members[0]);
   return {
@@ -69,12 +69,15 @@ const powersOfTwo: Series = {
 
 const everyNth = (members: readonly number[], step: number): number[] => members.filter((_, i) => i % step === 0);
 
-/** ISO 3. */
+/** ISO 3. MongoDB's own R40 lacks 335. */
+const R40 = [
+  100, 106, 112, 118, 125, 132, 140, 150, 160, 170, 180, 190, 200, 212, 224, 236, 250, 265, 280, 300, 315, 335, 355,
+  375, 400, 425, 450, 475, 500, 530, 560, 600, 630, 670, 710, 750, 800, 850, 900, 950,
+];
+/** MongoDB's R80 has only the members that lie between those of R40. */
 const R80 = [
-  100, 103, 106, 109, 112, 115, 118, 122, 125, 128, 132, 136, 140, 145, 150, 155, 160, 165, 170, 175, 180, 185, 190,
-  195, 200, 206, 212, 218, 224, 230, 236, 243, 250, 258, 265, 272, 280, 290, 300, 307, 315, 325, 335, 345, 355, 365,
-  375, 387, 400, 412, 425, 437, 450, 462, 475, 487, 500, 515, 530, 545, 560, 580, 600, 615, 630, 650, 670, 690, 710,
-  730, 750, 775, 800, 825, 850, 875, 900, 925, 950, 975,
+  103, 109, 115, 122, 128, 136, 145, 155, 165, 175, 185, 195, 206, 218, 230, 243, 258, 272, 290, 307, 325, 345, 365,
+  387, 412, 437, 462, 487, 515, 545, 575, 615, 650, 690, 730, 775, 825, 875, 925, 975,
 ];
 /** IEC 60063. */
 const E24 = [10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91];
@@ -84,9 +87,9 @@ const e192 = (): number[] =>
 
 const SERIES = new Map<string, () => Series>([
   ['R5', () => decades([10, 16, 25, 40, 63])],
-  ['R10', () => decades(everyNth(R80, 8))],
-  ['R20', () => decades(everyNth(R80, 4))],
-  ['R40', () => decades(everyNth(R80, 2))],
+  ['R10', () => decades(everyNth(R40, 4))],
+  ['R20', () => decades(everyNth(R40, 2))],
+  ['R40', () => decades(R40.filter((member) => member !== 335))],
   ['R80', () => decades(R80)],
   ['1-2-5', () => decades([10, 20, 50])],
   ['E6', () => decades(everyNth(E24, 4))],

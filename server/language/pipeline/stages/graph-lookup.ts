@@ -16,6 +16,7 @@ import { spillMeter } from '../memory.ts';
 import type { StageContext, StageDefinition } from '../stage.ts';
 import { matching } from './match.ts';
 
+const OPTION_IS_DOCUMENT = 13111;
 const DEPTH_NOT_NUMBER = 40100;
 const DEPTH_NEGATIVE = 40101;
 const DEPTH_NOT_INTEGER = 40102;
@@ -57,7 +58,8 @@ function readSearch(argument: Value, context: StageContext, stageName: string): 
   let maxDepth = Infinity;
   for (const [name, value] of argument.entries()) {
     if (PATH_OPTIONS.includes(name)) {
-      if (typeof value !== 'string') fail(OPTION_NOT_STRING, `${name} must be a string, not ${typeName(value)}`);
+      const code = value instanceof Doc ? OPTION_IS_DOCUMENT : OPTION_NOT_STRING;
+      if (typeof value !== 'string') fail(code, `${name} must be a string, not ${typeName(value)}`);
       paths.set(name, value);
     } else if (name === 'restrictSearchWithMatch') {
       if (!(value instanceof Doc)) fail(RESTRICTION_NOT_DOCUMENT, `${name} must be an object, not ${typeName(value)}`);
