@@ -1,0 +1,23 @@
+/** The server's error codes that the driver acts on. */
+export const Code = {
+  HostUnreachable: 6,
+  HostNotFound: 7,
+  IllegalOperation: 20,
+  NamespaceNotFound: 26,
+  CursorNotFound: 43,
+  MaxTimeMSExpired: 50,
+  UnknownReplWriteConcern: 79,
+  NetworkTimeout: 89,
+  ShutdownInProgress: 91,
+  UnsatisfiableWriteConcern: 100,
+  ReadConcernMajorityNotAvailableYet: 134,
+  PrimarySteppedDown: 189,
+  ExceededTimeLimit: 262,
+  SocketException: 9001,
+  LegacyNotPrimary: 10058,
+  NotWritablePrimary: 10107,
+  InterruptedAtShutdown: 11600,
+  InterruptedDueToReplStateChange: 11602,
+  NotPrimaryNoSecondaryOk: 13435,
+  NotPrimaryOrSecondary: 13436,
+} as const;
