@@ -51,6 +51,7 @@ function hashedInteger(value: Numeric): bigint {
 function feed(hash: crypto.Hash, value: Value, name?: string): void {
   hash.update(bsonBytes(isNumeric(value) ? NUMBER_TAG : TAGS.get(typeOf(value))!));
   if (name !== undefined) hash.update(`${name}\0`);
+  if (value instanceof JavaScriptWithScope) hash.update(`${value.code}\0`);
   const content = value instanceof JavaScriptWithScope ? value.scope : value;
   if (content instanceof Doc || isArray(content)) {
     for (const [key, item] of content.entries()) feed(hash, item, String(key));

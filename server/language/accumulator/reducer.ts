@@ -1,5 +1,6 @@
 import { MAX_OPERATOR_BYTES, bsonSize } from '../../values/index.ts';
-import type { Collator, MaybeValue, Value } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
 import { ELEMENT_BYTES, checkMemory } from '../expression/limits.ts';
 
 /** Folds values into one. An accumulator feeds it a group's values, and an expression an array's. */
@@ -9,7 +10,7 @@ export interface Reducer {
   result(): Value;
 }
 
-export type ReducerFactory = (collator: Collator | undefined) => Reducer;
+export type ReducerFactory = (context: QueryContext) => Reducer;
 
 /** Counts what one growing reducer holds, and fails at MongoDB's limit. */
 export class MemoryBudget {

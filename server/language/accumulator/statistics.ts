@@ -49,9 +49,9 @@ class Extreme implements Reducer {
 /** The one-operand reducers that serve as both accumulators and expressions. */
 export const STATISTICS: Readonly<Record<string, ReducerFactory>> = {
   $sum: () => new Sum(),
-  $avg: () => new Average(),
-  $min: (collator) => new Extreme(1, collator),
-  $max: (collator) => new Extreme(-1, collator),
+  $avg: ({ pushedDown }) => new Average(pushedDown),
+  $min: ({ collator }) => new Extreme(1, collator),
+  $max: ({ collator }) => new Extreme(-1, collator),
   $stdDevPop: () => new StandardDeviation(0),
   $stdDevSamp: () => new StandardDeviation(1),
 };

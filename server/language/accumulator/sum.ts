@@ -104,9 +104,10 @@ export class Sum implements Reducer {
 }
 
 export class Average extends Sum {
-  constructor() {
+  /** Only MongoDB's slot-based engine keeps the integers of an average exact. */
+  constructor(pushedDown = false) {
     super();
-    this.switchToDoubles();
+    if (!pushedDown) this.switchToDoubles();
   }
 
   override result(): Value {

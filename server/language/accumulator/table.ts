@@ -75,12 +75,12 @@ function endpoint(end: 'first' | 'last'): AccumulatorOperator {
 const count: AccumulatorOperator = (argument, context, name) => {
   if (!(argument instanceof Doc) || argument.size > 0)
     fail(Code.TypeMismatch, `${name} takes no arguments, i.e. $count:{}`);
-  return reducing(() => STATISTICS.$sum(undefined))(1, context, name);
+  return reducing(STATISTICS.$sum)(1, context, name);
 };
 
 /** Every accumulator, by name. */
 export const ACCUMULATORS: ReadonlyMap<string, AccumulatorOperator> = new Map([
-  ...Object.entries(STATISTICS).map(([name, create]) => [name, reducing(({ collator }) => create(collator))] as const),
+  ...Object.entries(STATISTICS).map(([name, create]) => [name, reducing(create)] as const),
   ...Object.entries(SELECTIONS).map(([name, selection]) => [name, selecting(selection)] as const),
   ['$count', count],
   ['$first', endpoint('first')],

@@ -173,7 +173,10 @@ export function parseDateString(text: string, zone = UTC): DateTime {
     return reading.toDate(reading.checkedDay(), zone);
   }
   if (text.length > MAX_LENGTH) reading.refuse('it is too long');
-  const lower = text.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()).replace(/^[\t-\r ]+|[\t-\r ]+$/g, '');
+  const lower = text
+    .replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase())
+    .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(/^[\t-\r ]+|[\t-\r ]+$/g, '');
   for (let at = 0; at < lower.length;) at += readNext(reading, lower, at);
   return reading.toDate(reading.shift.move(reading.checkedDay()), zone, Math.trunc(reading.shift.millis));
 }

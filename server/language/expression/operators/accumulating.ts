@@ -24,10 +24,10 @@ function reduce(reducer: Reducer, input: MaybeValue): Value {
 function statistic(create: ReducerFactory): Operator {
   return (argument, compiler, name) => {
     const operands = constantsLast(compileOperands(argument, compiler, name));
-    const { collator } = compiler.context;
-    if (operands.length === 1) return (root) => reduce(create(collator), operands[0](root));
+    const { context } = compiler;
+    if (operands.length === 1) return (root) => reduce(create(context), operands[0](root));
     return (root) => {
-      const reducer = create(collator);
+      const reducer = create(context);
       for (const operand of operands) reducer.add(operand(root));
       return reducer.result();
     };

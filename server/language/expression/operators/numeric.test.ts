@@ -84,6 +84,7 @@ const RESULTS = {
     [{ $toString: 0.00009 }, '9e-05'],
     [{ $toString: { $toUUID: UUID } }, UUID],
     [{ $toBool: '' }, true],
+    [{ $toDate: '\u00a01970-01-01T00:00:01Z' }, new Date(1000)],
     [{ $toDate: ObjectId.fromHex('f'.repeat(24)) }, new DateTime(-1000)],
     [{ $convert: { input: 42, to: { type: 'binData', subtype: 128 }, byteOrder: 'big' } }, hex('0000002a', 128)],
     [{ $convert: { input: '-_8', to: 5, format: 'base64url' } }, hex('fbff')],
