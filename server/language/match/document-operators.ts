@@ -38,8 +38,8 @@ const expr: DocumentOperator = (expression, parser, name) => {
 };
 
 const sampleRate: DocumentOperator = (operand, parser, name) => {
-  requireAllowed(parser.allow.expr ?? true, name, Code.QueryFeatureNotAllowed);
   requireTopLevel(parser, name);
+  requireAllowed(parser.allow.expr ?? true, name, Code.QueryFeatureNotAllowed);
   if (!isNumeric(operand)) return fail(Code.BadValue, 'argument to $sampleRate must be a numeric type');
   const rate = toNumber(operand);
   if (!(rate >= 0 && rate <= 1)) fail(Code.BadValue, 'numeric argument to $sampleRate must be in [0, 1]');

@@ -3,7 +3,7 @@
  * its fields from the equalities that remain, positional `$` depends on the order of the conjuncts and
  * does not see into an `or`, and an `$expr` that would fail runs only after the plain clauses have passed.
  */
-import { Regex, compareStrings } from '../../values/index.ts';
+import { Regex, compareStrings, valuesEqual } from '../../values/index.ts';
 import { ALWAYS_FALSE, ALWAYS_TRUE, allOf, isAlwaysTrue, not } from './node.ts';
 import type { MatchNode, NodeOf } from './node.ts';
 
@@ -84,9 +84,12 @@ export function simplify(node: MatchNode): MatchNode {
       return negation(simplify(node.child));
     case 'in': {
       const { path, values, regexes } = node;
-      if (values.length + regexes.length > 1) return node;
+      const distinct = values.every((value) => valuesEqual(value, values[0]))
+        ? Math.min(values.length, 1)
+        : values.length;
+      if (distinct + regexes.length > 1) return node;
       if (regexes.length === 1) return { kind: 'regex', path, regex: regexes[0] };
-      return values.length === 1 ? { kind: 'compare', path, operator: '$eq', value: values[0] } : ALWAYS_FALSE;
+      return distinct === 1 ? { kind: 'compare', path, operator: '$eq', value: values[0] } : ALWAYS_FALSE;
     }
     case 'elemMatchObject':
       return { ...node, child: simplify(node.child) };

@@ -86,7 +86,7 @@ function arrayLocator(
       if (item instanceof Doc && fromDoc(item) !== NO_MATCH) return i;
       if (i !== picked) continue;
       if (next === undefined) {
-        if (test(item)) return i;
+        if (test(item)) return NO_POSITION;
         continue;
       }
       const position = item instanceof Doc ? next.fromDoc(item) : isArray(item) ? next.fromArray(item) : NO_MATCH;

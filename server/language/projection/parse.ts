@@ -80,7 +80,8 @@ class ProjectionParser {
   parse(spec: Doc): ParsedProjection {
     this.parseFields(spec, []);
     const { tree, slices, positional, includesId } = this;
-    const inclusion = this.inclusion ?? (includesId === true || this.hasElemMatch || (this.hasMeta && !this.inFind));
+    const onlyNamedFields = this.inFind ? this.hasElemMatch && slices.length === 0 : this.hasMeta;
+    const inclusion = this.inclusion ?? (includesId === true || onlyNamedFields);
     if (includesId === !inclusion) tree.delete('_id');
     else if (inclusion && !tree.has('_id')) tree.set('_id', true);
     if (!inclusion) for (const { path } of slices) removeLeaf(tree, path);
@@ -138,10 +139,12 @@ class ProjectionParser {
     if (spec.size > 1 || !name.startsWith('$') || isDbRefField(name)) return this.parseFields(spec, path);
     if (this.inFind && name === '$elemMatch') return this.parseElemMatch(spec.valueAt(0), path);
     const bounds = this.inFind && name === '$slice' ? sliceBounds(spec.valueAt(0)) : undefined;
-    if (bounds !== undefined) {
+    // A `$slice` whose path is taken is tried as the expression, where a lone count is the first mistake.
+    if (bounds !== undefined && addLeaf(this.tree, path, true) === undefined) {
       this.slices.push({ path, ...bounds });
-      return this.add(path, true);
+      return;
     }
+    if (bounds !== undefined && isArray(spec.valueAt(0)) && this.inclusion !== false) this.add(path, true);
     if (!OPERATORS.has(name) && name !== '$elemMatch') fail(UNKNOWN_OPERATOR, `Unknown expression ${name}`);
     if (name === '$meta') this.hasMeta = true;
     else if (this.inclusion === false)

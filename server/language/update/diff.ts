@@ -4,7 +4,16 @@
  * part whose diff would be no smaller than its new value is reported whole: for the document itself,
  * that makes the event a `replace`.
  */
-import { Doc, DocBuilder, arrayIndexOf, bsonSize, isArray, utf8Length, valuesIdentical } from '../../values/index.ts';
+import {
+  Doc,
+  DocBuilder,
+  arrayIndexOf,
+  bsonSize,
+  compareStrings,
+  isArray,
+  utf8Length,
+  valuesIdentical,
+} from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
 import { Fields, Leaf } from './tree.ts';
 import type { Elements, UpdateNode } from './tree.ts';
@@ -124,6 +133,7 @@ function compareDocuments(before: Doc, after: Doc): Diff {
     if (after.keys[next] === name) diff.add(name, compare(value, after.valueAt(next++)));
     else if (!after.has(name)) diff.removed.push(name);
   }
+  diff.removed.sort(compareStrings);
   for (const entry of after.entries().slice(next)) diff.inserted.push(entry);
   return diff;
 }
@@ -146,7 +156,7 @@ function compare(before: MaybeValue, after: Value): Change | undefined {
 /** The diff of an update by pipeline, unless the document counts as replaced. */
 export function diffOfDocuments(before: Doc, after: Doc): Diff | undefined {
   const diff = compareDocuments(before, after);
-  return encodedSize(diff, false) + ENVELOPE_BYTES < bsonSize(after) ? diff : undefined;
+  return !diff.isEmpty && encodedSize(diff, false) + ENVELOPE_BYTES < bsonSize(after) ? diff : undefined;
 }
 
 /** Whether the dotted form hides a dot in a name, or shows a name that looks like an index. */

@@ -48,11 +48,18 @@ function byOperators({ tree, usesPositional }: ParsedOperators, filter: Filter):
 }
 
 function byReplacement(spec: Doc, { runtime }: QueryContext, options: UpdateOptions): Update {
-  const apply = (doc: Doc): Doc => {
-    checkReplacementNames(spec);
-    return replaced(doc, options.keepEmptyTimestamps ? spec : fillEmptyTimestamps(spec, runtime));
+  const replace = (doc: Doc): Doc =>
+    replaced(doc, options.keepEmptyTimestamps ? spec : fillEmptyTimestamps(spec, runtime));
+  return {
+    kind: 'replacement',
+    apply(doc) {
+      const result = replace(doc);
+      if (result !== doc) checkReplacementNames(result);
+      return result;
+    },
+    upsert: () => replace(idSeedOf(options.filter.root)),
+    describe: () => undefined,
   };
-  return { kind: 'replacement', apply, upsert: () => apply(idSeedOf(options.filter.root)), describe: () => undefined };
 }
 
 function byPipeline(stages: readonly Value[], context: QueryContext, filter: Filter): Update {

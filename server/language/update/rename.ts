@@ -2,7 +2,7 @@ import { Code, Doc, fail, isArray, isPathPrefix } from '../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../values/index.ts';
 import { UNSET } from './field-operators.ts';
 import type { Modifier } from './modifier.ts';
-import { indexOf, isDynamic, splitUpdatePath } from './path.ts';
+import { checkDynamicParts, indexOf, isDynamic, splitUpdatePath } from './path.ts';
 
 const NULL_BYTE_IN_TARGET = 9867600;
 
@@ -28,10 +28,12 @@ function lookUp(root: Doc, path: Path): Lookup {
 }
 
 /** `$rename` is two modifiers: one removes the source, and one sets the destination to what the source held. */
-export function compileRename(source: string, destination: Value): [Path, Modifier][] {
+export function* compileRename(source: string, destination: Value): Iterable<[Path, Modifier]> {
   const from = splitUpdatePath(source);
   if (typeof destination !== 'string') fail(Code.BadValue, `The 'to' field for $rename must be a string: ${source}`);
   if (destination.includes('\0')) fail(NULL_BYTE_IN_TARGET, "The 'to' field for $rename cannot contain a null byte");
+  checkDynamicParts(from);
+  yield [from, UNSET];
   const to = splitUpdatePath(destination);
   if (isPathPrefix(from, to) || isPathPrefix(to, from)) {
     fail(Code.BadValue, `The source and target field for $rename must not be on the same path: ${source}`);
@@ -50,8 +52,5 @@ export function compileRename(source: string, destination: Value): [Path, Modifi
     },
     rewrote: (_value, root) => lookUp(root, from).value !== undefined,
   };
-  return [
-    [from, UNSET],
-    [to, receive],
-  ];
+  yield [to, receive];
 }
