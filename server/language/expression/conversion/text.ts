@@ -34,7 +34,9 @@ function refuse(text: string, reason: string): never {
 export function formatDouble(value: number, precision?: number): string {
   // `toExponential` would round a tie up, where C rounds it to even.
   const shown = precision === undefined ? value : withDigits(Decimal.fromDouble(value), precision).toNumber();
-  const [digits, power] = Math.abs(shown).toExponential().split('e');
+  const [digits, power] = Math.abs(shown)
+    .toExponential(precision && precision - 1)
+    .split(/(?<=\d)\.?0*e/);
   const exponent = Number(power);
   const sign = value < 0 || Object.is(value, -0) ? '-' : '';
   if (exponent >= LEAST_PLAIN_EXPONENT && exponent < (precision ?? 16)) return sign + Math.abs(shown);

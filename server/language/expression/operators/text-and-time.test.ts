@@ -37,6 +37,8 @@ const RESULTS: [object, unknown][] = [
   [{ $substrCP: ['$text', 1, 2] }, '😀é'],
   [{ $substrBytes: ['$text', 5, -1] }, 'é b'],
   [{ $toUpper: '$text' }, 'A😀é B'],
+  [{ $toLower: 5e-324 }, '4.94066e-324'],
+  [{ $toLower: 1e20 }, '1e+20'],
   [{ $strcasecmp: ['_', 'a'] }, 1],
   [{ $trim: { input: '😀😁😀', chars: '😀' } }, '😁'],
   [{ $ltrim: { input: '\0\u00a0\u3000 ' } }, '\u3000 '],
