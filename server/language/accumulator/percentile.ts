@@ -17,21 +17,39 @@ const MEDIAN_FIELDS = { input: required(field.any), method: required(field.strin
 const PERCENTILE_FIELDS = { ...MEDIAN_FIELDS, p: required(field.any) };
 
 class Percentiles implements Reducer {
-  private readonly samples: number[] = [];
+  private sorted: number[] = [];
+  private readonly unsorted: number[] = [];
 
   /** @param shares a list of them gives a list of answers */
   constructor(private readonly shares: number | readonly number[]) {}
 
   add(value: MaybeValue): void {
     const sample = isNumeric(value) ? toNumber(value) : NaN;
-    if (!Number.isNaN(sample)) this.samples.push(sample);
+    if (!Number.isNaN(sample)) this.unsorted.push(sample);
   }
 
   result(): Value {
-    const sorted = Float64Array.from(this.samples).sort();
+    const sorted = this.sortSamples();
     const at = (share: number): Value =>
       sorted.length === 0 ? null : new Double(sorted[Math.max(0, Math.ceil(share * sorted.length) - 1)]);
     return typeof this.shares === 'number' ? at(this.shares) : this.shares.map(at);
+  }
+
+  /** A cumulative window asks after each sample, so a lone new one is put in its place. */
+  private sortSamples(): readonly number[] {
+    const { sorted } = this;
+    const added = this.unsorted.splice(0);
+    if (added.length > 1) return (this.sorted = Array.from(Float64Array.from(sorted.concat(added)).sort()));
+    for (const sample of added) {
+      let low = 0;
+      for (let high = sorted.length; low < high;) {
+        const middle = (low + high) >>> 1;
+        if (sorted[middle] < sample) low = middle + 1;
+        else high = middle;
+      }
+      sorted.splice(low, 0, sample);
+    }
+    return sorted;
   }
 }
 

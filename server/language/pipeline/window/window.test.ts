@@ -60,6 +60,11 @@ const FUNCTIONS = [
     [Decimal.fromInteger(1), Decimal.of(false, 15n, -1)],
   ],
   [{ $linearFill: '$x' }, [null, 1, null, undefined, 4, null], [null, 1, ...doubles(2, 3), 4, null]],
+  [
+    { $median: { input: '$x', method: 'approximate' }, ...rows('unbounded', 1) },
+    [9, 5, 7, 1, 2],
+    doubles(5, 7, 5, 5, 5),
+  ],
   [{ $locf: '$x' }, [undefined, 'a', null], [null, 'a', 'a']],
   [{ $shift: { output: '$x', by: -1, default: 0 } }, [1, 2], [0, 1]],
   [{ $minMaxScaler: '$x' }, [1, 5, 21], doubles(0, 0.2, 1)],
