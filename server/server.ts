@@ -1,3 +1,6 @@
+import type { MongoClientOptions } from '../driver/client-options.ts';
+import type { MongoClient } from '../driver/client.ts';
+import { createInProcessClient } from '../driver/in-process.ts';
 import { Engine } from './commands/engine.ts';
 import { checkOptions } from './options.ts';
 import type { ServerOptions } from './options.ts';
@@ -12,6 +15,8 @@ export interface Server extends AsyncDisposable {
   readonly uri: string;
   /** The TCP port, or 0 with `listen: false`. */
   readonly port: number;
+  /** A new client of the paired driver that reaches this server with no socket. */
+  client(options?: MongoClientOptions): MongoClient;
   /** Closes every connection and the port. It may be called more than once. */
   stop(): Promise<void>;
 }
@@ -25,6 +30,10 @@ class RunningServer implements Server {
     readonly uri: string,
     readonly port: number,
   ) {}
+
+  client(options?: MongoClientOptions): MongoClient {
+    return createInProcessClient(() => this.endpoints.connectInProcess(), `mongodb://${IN_PROCESS_ADDRESS}/`, options);
+  }
 
   stop(): Promise<void> {
     this.stopping ??= this.endpoints.close().then(() => this.engine.stop());
