@@ -22,8 +22,8 @@ export class Operation implements Runtime {
   catalog: Catalog;
   deadline = new Deadline();
   readonly stats = new QueryStats();
-  readonly now: DateTime;
-  readonly clusterTime: Timestamp | undefined;
+  now!: DateTime;
+  clusterTime: Timestamp | undefined;
   readonly userRoles: readonly Value[] = [];
 
   constructor(
@@ -34,8 +34,14 @@ export class Operation implements Runtime {
     readonly generic: GenericArguments,
   ) {
     this.catalog = engine.catalog;
-    this.now = new DateTime(engine.clock.now());
-    this.clusterTime = engine.settings.replicaSet === undefined ? undefined : engine.clock.clusterTime;
+    this.readClock();
+  }
+
+  /** Fixes `$$NOW` and `$$CLUSTER_TIME`: once for a command, but for each statement of a `bulkWrite`. */
+  readClock(): void {
+    const { clock, settings } = this.engine;
+    this.now = new DateTime(clock.now());
+    this.clusterTime = settings.replicaSet === undefined ? undefined : clock.clusterTime;
   }
 
   get db(): string {

@@ -114,6 +114,7 @@ export const bulkWrite = defineCommand({
     const outcomes = await runBatch(operation, ops, args.ordered, (statement) => {
       const target = targets[statement.namespace];
       if (statement.kind === 'insert') return runInsert(operation, target, statement.document);
+      operation.readClock();
       return (
         statement.kind === 'update'
           ? planUpdate(operation, target, statement)
