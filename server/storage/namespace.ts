@@ -3,6 +3,8 @@ import { Code, fail, utf8Length } from '../values/index.ts';
 const MAX_DATABASE_NAME_BYTES = 63;
 const MAX_NAMESPACE_BYTES = 255;
 
+export const INTERNAL_DATABASES: readonly string[] = ['admin', 'config', 'local'];
+
 export function checkDatabaseName(db: string): void {
   if (db === '' || /[/\\. "\0]/.test(db) || utf8Length(db) > MAX_DATABASE_NAME_BYTES) {
     fail(Code.InvalidNamespace, `Invalid database name: '${db}'`);

@@ -1,9 +1,7 @@
 // What $out and $merge have in common.
 import type { StageTraits } from '../../language/pipeline/stage.ts';
-import { Namespace } from '../../storage/namespace.ts';
+import { INTERNAL_DATABASES, Namespace } from '../../storage/namespace.ts';
 import { Code, fail } from '../../values/index.ts';
-
-const INTERNAL_DATABASES = ['admin', 'config', 'local'];
 
 export const WRITING_TRAITS: StageTraits = {
   position: 'last',
