@@ -23,14 +23,16 @@ function collectionEntry({ namespace, settings, uuid, indexes }: Collection): Do
   });
 }
 
+const FIELDS = {
+  filter: field.document,
+  nameOnly: field.boolean,
+  authorizedCollections: field.boolean,
+  cursor: field.struct({ batchSize: field.integerIn(0) }),
+};
+
 export const listCollections = defineCommand({
   name: 'listCollections',
-  fields: {
-    filter: field.document,
-    nameOnly: field.boolean,
-    authorizedCollections: field.boolean,
-    cursor: field.struct({ batchSize: field.integerIn(0) }),
-  },
+  fields: FIELDS,
   run({ filter, nameOnly, cursor }, operation) {
     const entries = operation.catalog
       .collectionsIn(operation.db)
