@@ -21,6 +21,9 @@ import { anyPasses } from './logic.ts';
 import type { Comparison } from './node.ts';
 import type { ValueTest } from './traversal.ts';
 
+/** Up to this many, comparing with each member is quicker than a look-up. */
+const MAX_LISTED_MEMBERS = 3;
+
 function equalityTest(operand: Value, collator: Collator | undefined): ValueTest {
   if (operand === null) return (value) => value === null || value === undefined;
   if (typeof operand === 'boolean') return (value) => value === operand;
@@ -83,6 +86,10 @@ export function membershipTest(
   regexes: readonly Regex[],
   collator: Collator | undefined,
 ): ValueTest {
+  const patterns = regexes.map(regexTest);
+  if (values.length <= MAX_LISTED_MEMBERS) {
+    return anyPasses([...values.map((member) => equalityTest(member, collator)), ...patterns]);
+  }
   const members = new ValueSet(values, collator);
   // Looking up an array or a document builds its key, which is wasted if no member has its type.
   let ranks = 0;
@@ -91,5 +98,5 @@ export function membershipTest(
     if (typeof value !== 'object') return members.has(value ?? null);
     return (ranks & (1 << typeRank(value))) !== 0 && members.has(value);
   };
-  return anyPasses([isMember, ...regexes.map(regexTest)]);
+  return anyPasses([isMember, ...patterns]);
 }

@@ -12,7 +12,7 @@ import type { DocTest, Locator, PathTest, ValueTest } from './traversal.ts';
 
 /** For the operators that ask about an array as a whole. */
 function arrayTest(inArray: Locator<readonly Value[]>): PathTest {
-  return { inArray, test: (value) => isArray(value) && inArray(value) !== NO_MATCH };
+  return { inArray, inPickedArray: inArray, test: (value) => isArray(value) && inArray(value) !== NO_MATCH };
 }
 
 /** What `$elemMatch` asks of each element. */

@@ -7,7 +7,7 @@ import { childrenOf } from './node.ts';
 import type { MatchNode, NodeOf } from './node.ts';
 import { FilterParser, parseFilter } from './parse.ts';
 import type { FilterFeatures } from './parser.ts';
-import { PATH_OPERATORS } from './path-operators.ts';
+import { startsWithOperator } from './path-operators.ts';
 import { simplify } from './simplify.ts';
 
 export type ElementTest = (element: Value) => boolean;
@@ -29,7 +29,7 @@ function asField(name: string, node: MatchNode, context: QueryContext): ElementT
 
 /** The operand of `$pull`: operators or a pattern for the element, a filter for its fields, or a value to equal. */
 export function compilePullCondition(condition: Value, context: QueryContext): ElementTest {
-  if (condition instanceof Regex || (condition instanceof Doc && PATH_OPERATORS.has(condition.keys[0]))) {
+  if (condition instanceof Regex || startsWithOperator(condition)) {
     return asField('element', parseFilter(Doc.of({ element: condition }), context, PLAIN), context);
   }
   if (!(condition instanceof Doc)) return (element) => valuesEqual(element, condition, context.collator);

@@ -1,4 +1,4 @@
-import { Code, fail, isDbRefField, notImplemented } from '../../values/index.ts';
+import { Code, MAX_DEPTH, fail, isDbRefField, notImplemented } from '../../values/index.ts';
 import type { Doc, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { DOCUMENT_OPERATORS } from './document-operators.ts';
@@ -7,6 +7,8 @@ import type { MatchNode } from './node.ts';
 import { isOperatorDoc } from './parser.ts';
 import type { FilterFeatures, Parser } from './parser.ts';
 import { PATH_OPERATORS, comparisonNode, literalNode } from './path-operators.ts';
+
+const PATH_TOO_LONG = 5729100;
 
 function unknownOperator(name: string, message: string): never {
   if (name.startsWith('$_internal')) notImplemented(`the internal operator ${name}`);
@@ -28,6 +30,8 @@ export class FilterParser implements Parser {
       if (name.startsWith('$')) {
         const node = this.documentOperator(name, operand);
         if (node !== undefined) nodes.push(node);
+      } else if (name.length >= MAX_DEPTH && name.split('.', MAX_DEPTH + 1).length > MAX_DEPTH) {
+        fail(PATH_TOO_LONG, 'FieldPath is too long');
       } else if (!isOperatorDoc(operand)) {
         nodes.push(literalNode(name, operand));
       } else {
@@ -52,10 +56,6 @@ export class FilterParser implements Parser {
     return isOperatorDoc(spec, 'partial') && !DOCUMENT_OPERATORS.has(spec.keys[0])
       ? { kind: 'elemMatchValue', path, children: inner.operators('', spec) }
       : { kind: 'elemMatchObject', path, child: inner.filter(spec) };
-  }
-
-  isPathOperator(name: string): boolean {
-    return PATH_OPERATORS.has(name);
   }
 
   private documentOperator(name: string, operand: Value): MatchNode | undefined {

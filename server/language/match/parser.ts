@@ -24,7 +24,6 @@ export interface Parser {
   operators(path: string, spec: Doc): MatchNode[];
   /** Parses the operand of `$elemMatch`. */
   elemMatch(path: string, spec: Doc): MatchNode;
-  isPathOperator(name: string): boolean;
 }
 
 /** An operator that stands where a field name would. It gives no node if it tests nothing. */

@@ -81,23 +81,19 @@ const negation: PathOperator = (operand, { path }, parser) => {
   return not(allOf(parser.operators(path, operand)));
 };
 
-const regex: PathOperator = (_operand, { path, siblings }) => {
-  let pattern = '';
-  let options = '';
-  for (const [name, value] of siblings.entries()) {
-    if (name === '$options') {
-      if (typeof value !== 'string') return badValue('$options has to be a string');
-      if (options !== '') fail(OPTIONS_AFTER_FLAGGED_REGEX, 'options set in both $regex and $options');
-      options = value;
-    } else if (name === '$regex' && value instanceof Regex) {
-      if (options && value.options) fail(OPTIONS_BEFORE_FLAGGED_REGEX, 'options set in both $regex and $options');
-      pattern = value.pattern;
-      options ||= value.options;
-    } else if (name === '$regex') {
-      pattern = typeof value === 'string' ? value : badValue('$regex has to be a string');
-    }
+const regex: PathOperator = (operand, { path, siblings }) => {
+  if (typeof operand !== 'string' && !(operand instanceof Regex)) return badValue('$regex has to be a string');
+  const given = typeof operand === 'string' ? new Regex(operand) : operand;
+  const options = siblings.has('$options') ? siblings.get('$options') : '';
+  if (typeof options !== 'string') return badValue('$options has to be a string');
+  const optionsFirst = siblings.shape.indexOf('$options') < siblings.shape.indexOf('$regex');
+  if (given.options !== '' && (optionsFirst ? options !== '' : siblings.has('$options'))) {
+    fail(
+      optionsFirst ? OPTIONS_BEFORE_FLAGGED_REGEX : OPTIONS_AFTER_FLAGGED_REGEX,
+      'options set in both $regex and $options',
+    );
   }
-  return literalNode(path, new Regex(pattern, options));
+  return literalNode(path, new Regex(given.pattern, given.options || options));
 };
 
 const regexOptions: PathOperator = (_operand, { siblings }) =>
@@ -161,6 +157,11 @@ const elemMatch: PathOperator = (operand, { path }, parser) =>
 
 const firstKey = (value: Value): string => (value instanceof Doc && value.size > 0 ? value.keys[0] : '');
 
+/** How `$all` and `$pull` tell a condition from a document. Neither counts `$not`. */
+export function startsWithOperator(value: Value): boolean {
+  return firstKey(value) !== '$not' && PATH_OPERATORS.has(firstKey(value));
+}
+
 const all: PathOperator = (operand, site, parser) => {
   if (!isArray(operand)) return badValue('$all needs an array');
   if (operand.length === 0) return ALWAYS_FALSE;
@@ -170,7 +171,7 @@ const all: PathOperator = (operand, site, parser) => {
       if (firstKey(item) !== '$elemMatch') badValue('$all/$elemMatch has to be consistent');
       return elemMatch((item as Doc).valueAt(0), site, parser)!;
     }
-    if (parser.isPathOperator(firstKey(item))) badValue('no $ expressions in $all');
+    if (startsWithOperator(item)) badValue('no $ expressions in $all');
     return literalNode(site.path, item);
   });
   return { kind: 'and', children };
@@ -184,7 +185,9 @@ const near: PathOperator = (_operand, { name }, parser) => {
 };
 
 const nearDistance: PathOperator = (_operand, { name, siblings }) =>
-  siblings.keys.some((key) => PATH_OPERATORS.get(key) === near) ? undefined : badValue(`unknown operator: ${name}`);
+  ['$near', '$nearSphere', '$geoNear'].some((key) => siblings.has(key))
+    ? undefined
+    : badValue(`unknown operator: ${name}`);
 
 export const PATH_OPERATORS: ReadonlyMap<string, PathOperator> = new Map([
   ['$eq', (operand, { path }) => comparisonNode(path, '$eq', operand)],

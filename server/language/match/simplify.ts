@@ -4,13 +4,13 @@
  * does not see into an `or`, and an `$expr` that would fail runs only after the plain clauses have passed.
  */
 import { Regex, compareStrings, valuesEqual } from '../../values/index.ts';
-import { ALWAYS_FALSE, ALWAYS_TRUE, allOf, isAlwaysTrue, not } from './node.ts';
+import { ALWAYS_FALSE, ALWAYS_TRUE, allOf, childrenOf, isAlwaysTrue, not } from './node.ts';
 import type { MatchNode, NodeOf } from './node.ts';
 
 /** Kinds, and operators where a kind has several. Any other sorts last. */
 const CLAUSE_ORDER: readonly string[] = (
-  'and or elemMatchObject elemMatchValue size not nor $eq $lte $lt $gt $gte regex mod exists in ' +
-  '$bitsAllSet $bitsAllClear $bitsAnySet $bitsAnyClear type jsonSchema'
+  'and or elemMatchObject elemMatchValue size $eq $lte $lt $gt $gte regex mod exists in ' +
+  '$bitsAllSet $bitsAllClear $bitsAnySet $bitsAnyClear not nor type jsonSchema'
 ).split(' ');
 
 function rankOf(node: MatchNode): number {
@@ -19,10 +19,12 @@ function rankOf(node: MatchNode): number {
 }
 
 function compareClauses(a: MatchNode, b: MatchNode): number {
-  const order = rankOf(a) - rankOf(b);
+  let order = rankOf(a) - rankOf(b) || ('path' in a && 'path' in b ? compareStrings(a.path, b.path) : 0);
   if (order !== 0) return order;
-  if (a.kind === 'not' && b.kind === 'not') return compareClauses(a.child, b.child);
-  return 'path' in a && 'path' in b ? compareStrings(a.path, b.path) : 0;
+  const left = childrenOf(a);
+  const right = childrenOf(b);
+  for (let i = 0; order === 0 && i < left.length && i < right.length; i++) order = compareClauses(left[i], right[i]);
+  return order || left.length - right.length;
 }
 
 const isAlwaysFalse = (node: MatchNode): boolean => node.kind === 'alwaysFalse';

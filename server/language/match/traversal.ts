@@ -25,6 +25,8 @@ export interface PathTest {
   readonly test: ValueTest;
   /** For an array at the end of the path, if that is not to be searched for an element that passes `test`. */
   readonly inArray?: Locator<readonly Value[]>;
+  /** For an array that a number picked, if `test` would not tell where in it the match lies. */
+  readonly inPickedArray?: Locator<readonly Value[]>;
 }
 
 /** Each numeric part may fork the walk, so beyond this many the forks remember where they have been. */
@@ -54,11 +56,17 @@ interface Step {
   readonly fromArray: Locator<readonly Value[]>;
 }
 
-function lastPartLocator(part: string, { test, inArray }: PathTest): Locator<Doc> {
+function endArrayLocator({ test, inArray }: PathTest): Step['fromArray'] {
+  return inArray ?? ((items) => searchArray(items, test));
+}
+
+function lastPartLocator(part: string, end: PathTest): Locator<Doc> {
+  const { test } = end;
+  const fromArray = endArrayLocator(end);
   const read = fieldReader(part);
   return (doc) => {
     const value = read(doc);
-    if (isArray(value)) return inArray === undefined ? searchArray(value, test) : inArray(value);
+    if (isArray(value)) return fromArray(value);
     return test(value) ? NO_POSITION : NO_MATCH;
   };
 }
@@ -76,7 +84,7 @@ function innerPartLocator(part: string, { test }: PathTest, { fromDoc, fromArray
 function arrayLocator(
   part: string,
   fromDoc: Locator<Doc>,
-  { test }: PathTest,
+  { test, inPickedArray }: PathTest,
   next: Step | undefined,
 ): Step['fromArray'] {
   const picked = arrayIndexOf(part) ?? -1;
@@ -86,7 +94,8 @@ function arrayLocator(
       if (item instanceof Doc && fromDoc(item) !== NO_MATCH) return i;
       if (i !== picked) continue;
       if (next === undefined) {
-        if (test(item)) return NO_POSITION;
+        const position = inPickedArray && isArray(item) ? inPickedArray(item) : test(item) ? NO_POSITION : NO_MATCH;
+        if (position !== NO_MATCH) return position;
         continue;
       }
       const position = item instanceof Doc ? next.fromDoc(item) : isArray(item) ? next.fromArray(item) : NO_MATCH;
@@ -105,7 +114,9 @@ export function pathLocator(path: string, end: PathTest): Locator<Doc> {
   for (let i = parts.length - 1; i >= 0; i--) {
     const locate = next === undefined ? lastPartLocator(parts[i], end) : innerPartLocator(parts[i], end, next);
     const fromDoc = caches === undefined ? locate : cached(locate, caches[i]);
-    next = { fromDoc, fromArray: arrayLocator(parts[i], fromDoc, end, next) };
+    // A trailing dot after an array leaves nothing to follow.
+    const isSpent: boolean = next === undefined && parts[i] === '';
+    next = { fromDoc, fromArray: isSpent ? endArrayLocator(end) : arrayLocator(parts[i], fromDoc, end, next) };
   }
   const { fromDoc } = next!;
   if (caches === undefined) return fromDoc;
@@ -128,11 +139,11 @@ export function pathMatcher(path: string, end: PathTest): DocTest {
   };
 }
 
-/** Lists the values that a path reaches. An array at its end is listed whole, or as its elements. */
-export function valuesAt(doc: Doc, path: string, arrays: 'whole' | 'elements'): Value[] {
-  const found: Value[] = [];
+/** Lists what a path reaches, "missing" included. An array at its end is listed whole, or as its elements. */
+export function valuesAt(doc: Doc, path: string, arrays: 'whole' | 'elements'): MaybeValue[] {
+  const found: MaybeValue[] = [];
   const test = (value: MaybeValue): false => {
-    if (value !== undefined) found.push(value);
+    found.push(value);
     return false;
   };
   const inArray = (items: readonly Value[]): number => firstPassing(arrays === 'whole' ? [items] : items, test);

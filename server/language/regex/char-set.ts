@@ -58,7 +58,7 @@ export class CharSet {
   private known: Uint8Array | undefined = undefined;
 
   constructor(classes: readonly CharClass[], negated = false) {
-    const included = classes.filter((members) => !members.negated).map(classBody);
+    const included = [...new Set(classes.filter((members) => !members.negated).map(classBody))];
     const excluded = classes.filter((members) => members.negated).map(classBody);
     if (excluded.length === 0) {
       this.source = `[${negated ? '^' : ''}${included.join('')}]`;

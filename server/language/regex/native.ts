@@ -12,6 +12,7 @@ import type { Pattern, Term } from './syntax.ts';
 const STEP_BUDGET = 4_000_000;
 /** Compiling a RegExp cannot be interrupted either. */
 const MAX_SOURCE_LENGTH = 8192;
+const MAX_PROPERTIES = 24;
 
 const ANCHORS = { start: '^', end: '$', wordBoundary: '\\b', notWordBoundary: '\\B', searchStart: undefined };
 
@@ -109,6 +110,7 @@ export interface NativeRegex {
 export function toNative({ root }: Pattern): NativeRegex | undefined {
   const source = translate(root);
   if (source === undefined || source.length > MAX_SOURCE_LENGTH) return undefined;
+  if (source.split('\\p').length - 1 > MAX_PROPERTIES) return undefined;
   // V8 tries positions inside a surrogate pair, where a pattern that takes no character could match.
   const guard = mayBeEmpty(root) && !isAnchored(root) ? '(?:^|(?<=[^]))' : '';
   return { regExp: new RegExp(guard + source, 'gu'), maxLength: longestSafeSubject(root) };

@@ -9,7 +9,7 @@ import { NUMERIC_TYPES } from '../match/type-names.ts';
 import { ARRAY_KEYWORDS } from './array-keywords.ts';
 import { GENERAL_KEYWORDS, statedTypes } from './general-keywords.ts';
 import { OBJECT_KEYWORDS } from './object-keywords.ts';
-import { malformed, wrongType } from './rule.ts';
+import { ALWAYS_FALSE_REASON, malformed, wrongType } from './rule.ts';
 import type { Check, Keyword, Keywords, Schema } from './rule.ts';
 import { NUMBER_KEYWORDS, STRING_KEYWORDS } from './scalar-keywords.ts';
 
@@ -51,29 +51,53 @@ function rulesOut(types: readonly Type[] | undefined, about: readonly Type[]): b
   );
 }
 
-export function compileSchema(spec: Doc): Schema {
+export function compileSchema(spec: Doc, atRoot = true): Schema {
   checkKeywords(spec);
   const typeKeyword = spec.has('type') ? 'type' : 'bsonType';
   const types = spec.has(typeKeyword) ? statedTypes(spec.get(typeKeyword)!, typeKeyword) : undefined;
-  const rules: (Check<Value> & { operatorName: string })[] = [];
+  const rules: (Check<Value> & { operatorName: string; about: KeywordRow['about'] })[] = [];
   for (const [name, { compile, about }] of KEYWORDS) {
     const operand = spec.get(name);
     if (operand === undefined) continue;
-    const subschema = (nested: Value): Schema =>
-      nested instanceof Doc ? compileSchema(nested) : wrongType(name, 'made of objects');
-    const check = compile(operand, { name, siblings: spec, specifiedAs: Doc.of({ [name]: operand }), subschema });
+    const nested = (root: boolean) => (inner: Value) =>
+      inner instanceof Doc ? compileSchema(inner, root) : wrongType(name, 'made of objects');
+    const specifiedAs = Doc.of({ [name]: operand });
+    const check = compile(operand, {
+      name,
+      siblings: spec,
+      specifiedAs,
+      atRoot,
+      subschema: nested(false),
+      alternative: nested(atRoot),
+    });
     if (check === undefined || (about !== undefined && rulesOut(types, about))) continue;
-    const { passes, explain } = check;
+    const { passes, passesAmong, explain } = check;
     rules.push({
       operatorName: name,
+      about,
+      passesAmong,
       passes: about === undefined ? passes : (value) => !about.includes(typeOf(value)) || passes(value),
       explain,
     });
   }
+  const labels = { title: spec.get('title'), description: spec.get('description') };
+  if (atRoot && types?.includes(Type.Document) === false) {
+    const entry = {
+      operatorName: '$jsonSchema',
+      specifiedAs: Doc.of({ $jsonSchema: spec }),
+      reason: ALWAYS_FALSE_REASON,
+    };
+    return { labels: {}, passes: () => false, passesAmong: () => false, explain: () => Doc.of(entry) };
+  }
   return {
-    types,
-    labels: { title: spec.get('title'), description: spec.get('description') },
+    labels,
     passes: allPass(rules.map(({ passes }) => passes)),
+    passesAmong: (values) =>
+      rules.every(({ about, passes, passesAmong }) => {
+        if (passesAmong !== undefined) return passesAmong(values);
+        const concerned = values.filter((value) => about?.includes(typeOf(value)) ?? true);
+        return concerned.length === 0 || concerned.some(passes);
+      }),
     explain: (value) =>
       rules.flatMap(({ operatorName, passes, explain }) =>
         passes(value) ? [] : Doc.of({ operatorName, ...explain(value) }),

@@ -4,16 +4,7 @@
  * A clause is reported when it did not match or, under a negation, when it did.
  */
 import { codeName } from '../../values/codes.ts';
-import {
-  Doc,
-  MAX_STORED_DEPTH,
-  Regex,
-  ServerError,
-  Type,
-  bsonSize,
-  isArray,
-  nestsDeeperThan,
-} from '../../values/index.ts';
+import { Doc, MAX_STORED_DEPTH, Regex, ServerError, bsonSize, isArray, nestsDeeperThan } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileExpression } from '../expression/compile.ts';
@@ -30,8 +21,9 @@ const MAX_DETAILS_BYTES = 12 * 1024 * 1024;
 interface Clause {
   readonly operatorName: string;
   readonly operand: Value;
-  /** A filter of this clause alone. */
   readonly specifiedAs: Doc;
+  /** A filter of this clause alone, where `specifiedAs` shows more. */
+  readonly filter?: Doc;
   readonly path?: string;
 }
 
@@ -43,10 +35,12 @@ function conditionClauses(path: string, condition: Value, hasOperators = isOpera
     return [{ operatorName, operand: condition, specifiedAs: single(path, condition), path }];
   }
   const operators = condition as Doc;
-  return operators.entries().flatMap(([operatorName, operand]) => {
+  return operators.entries().flatMap(([operatorName, operand]): Clause | [] => {
     if (operatorName === '$options') return [];
-    const own = operatorName === '$regex' ? operators : single(operatorName, operand);
-    return { operatorName, operand, specifiedAs: single(path, own), path };
+    const own = single(operatorName, operand);
+    if (operatorName !== '$regex') return { operatorName, operand, specifiedAs: single(path, own), path };
+    const filter = single(path, own.with('$options', operators.get('$options')));
+    return { operatorName, operand, specifiedAs: single(path, operators), filter, path };
   });
 }
 
@@ -67,7 +61,7 @@ class Explainer {
   conjunction(clauses: readonly Clause[], matched: boolean): Doc {
     if (clauses.length === 1) return this.clause(clauses[0], matched);
     const details = clauses.map(
-      (clause) => this.hasOutcome(clause.specifiedAs, matched) && this.clause(clause, matched),
+      (clause) => this.hasOutcome(clause.filter ?? clause.specifiedAs, matched) && this.clause(clause, matched),
     );
     return Doc.of({ operatorName: '$and', ...listed(details, matched) });
   }
@@ -96,7 +90,7 @@ class Explainer {
       case '$not':
         return { details: this.conjunction(conditionClauses(path!, operand, operand instanceof Doc), !matched) };
       case '$jsonSchema':
-        return matched ? { reason: 'schema matched' } : this.schema(operand as Doc, specifiedAs);
+        return matched ? { reason: 'schema matched' } : this.schema(operand as Doc);
       case '$expr':
         return { specifiedAs, ...this.expression(operand, matched) };
       case '$sampleRate':
@@ -114,11 +108,12 @@ class Explainer {
     return listed(details, matched);
   }
 
-  private schema(spec: Doc, specifiedAs: Doc): Explanation {
-    const { types, labels, explain } = compileSchema(spec);
-    if (types?.includes(Type.Document) === false)
-      return { specifiedAs, reason: 'expression always evaluates to false' };
-    return { ...labels, schemaRulesNotSatisfied: explain(this.doc) };
+  private schema(spec: Doc): Explanation {
+    const { labels, explain } = compileSchema(spec);
+    const failures = explain(this.doc);
+    return failures instanceof Doc
+      ? Object.fromEntries(failures.entries())
+      : { ...labels, schemaRulesNotSatisfied: failures };
   }
 
   private expression(spec: Value, matched: boolean): Explanation {

@@ -3,14 +3,14 @@ import { Code, Doc, Type, fail, isArray, notImplemented, typeName, typeOf } from
 import type { Value } from '../../values/index.ts';
 import { allPass, anyPasses, negated } from '../match/logic.ts';
 import { NUMERIC_TYPES, typesNamed } from '../match/type-names.ts';
-import { malformed, namesOperand, wrongType } from './rule.ts';
+import { ALWAYS_FALSE_REASON, malformed, namesOperand, wrongType } from './rule.ts';
 import type { Explanation, Keyword, KeywordSite, Keywords, Schema } from './rule.ts';
 import { firstDuplicate, unorderedKey } from './unordered-key.ts';
 
-function branchesOf(operand: Value, { name, subschema }: KeywordSite): Schema[] {
+function branchesOf(operand: Value, { name, alternative }: KeywordSite): Schema[] {
   if (!isArray(operand)) return wrongType(name, 'an array');
   if (operand.length === 0) fail(Code.BadValue, `$jsonSchema keyword '${name}' must be a non-empty array`);
-  return operand.map(subschema);
+  return operand.map(alternative);
 }
 
 function unsatisfied(branches: readonly Schema[], value: Value): Explanation {
@@ -21,10 +21,14 @@ function unsatisfied(branches: readonly Schema[], value: Value): Explanation {
   };
 }
 
-function combination(combine: typeof allPass<Value>): Keyword<Value> {
+function combination(combine: typeof allPass): Keyword<Value> {
   return (operand, site) => {
     const branches = branchesOf(operand, site);
-    return { passes: combine(branches.map(({ passes }) => passes)), explain: (value) => unsatisfied(branches, value) };
+    return {
+      passes: combine(branches.map(({ passes }) => passes)),
+      passesAmong: combine(branches.map(({ passesAmong }) => passesAmong)),
+      explain: (value) => unsatisfied(branches, value),
+    };
   };
 }
 
@@ -33,6 +37,7 @@ const oneOf: Keyword<Value> = (operand, site) => {
   const matching = (value: Value): number[] => branches.flatMap(({ passes }, index) => (passes(value) ? index : []));
   return {
     passes: (value) => matching(value).length === 1,
+    passesAmong: (values) => branches.filter(({ passesAmong }) => passesAmong(values)).length === 1,
     explain(value) {
       const matchingSchemaIndexes = matching(value);
       if (matchingSchemaIndexes.length === 0) return unsatisfied(branches, value);
@@ -41,15 +46,22 @@ const oneOf: Keyword<Value> = (operand, site) => {
   };
 };
 
-const not: Keyword<Value> = (operand, { subschema }) => ({
-  passes: negated(subschema(operand).passes),
-  explain: () => ({ reason: 'child expression matched' }),
-});
+const not: Keyword<Value> = (operand, { alternative }) => {
+  const { passes, passesAmong } = alternative(operand);
+  return {
+    passes: negated(passes),
+    passesAmong: negated(passesAmong),
+    explain: () => ({ reason: 'child expression matched' }),
+  };
+};
 
-const enumeration: Keyword<Value> = (operand, { name, specifiedAs }) => {
+const enumeration: Keyword<Value> = (operand, { name, specifiedAs, atRoot }) => {
   if (!isArray(operand)) return wrongType(name, 'an array');
   if (operand.length === 0) malformed(name, 'cannot be an empty array');
   if (firstDuplicate(operand) !== undefined) malformed(name, 'cannot contain duplicate values');
+  if (atRoot && !operand.some((item) => item instanceof Doc)) {
+    return { passes: () => false, explain: () => ({ specifiedAs, reason: ALWAYS_FALSE_REASON }) };
+  }
   const allowed = new Set(operand.map(unorderedKey));
   return {
     passes: (value) => allowed.has(unorderedKey(value)),

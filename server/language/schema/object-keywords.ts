@@ -10,7 +10,7 @@ import type { Check, Keyword, Keywords, Schema } from './rule.ts';
 // MongoDB reads a property's name as a path, so `a.b` is about the field `b` inside `a`.
 const hasProperty = (path: string): DocTest => pathMatcher(path, { test: (value) => value !== undefined });
 
-/** Finds the value that makes a property fail. Of several that a path reaches, one that passes is enough. */
+/** Finds the value that makes a property fail. */
 function offender(path: string, schema: Schema): (doc: Doc) => MaybeValue {
   if (!path.includes('.')) {
     const read = fieldReader(path);
@@ -20,8 +20,9 @@ function offender(path: string, schema: Schema): (doc: Doc) => MaybeValue {
     };
   }
   return (doc) => {
-    const values = valuesAt(doc, path, 'whole');
-    return values.some(schema.passes) ? undefined : values[0];
+    const values = valuesAt(doc, path, 'whole').filter((value) => value !== undefined);
+    if (values.length === 0 || schema.passesAmong(values)) return undefined;
+    return values.find((value) => !schema.passes(value)) ?? values[0];
   };
 }
 
@@ -123,13 +124,13 @@ const propertyCount = countBound<Doc>(
   (doc) => ({ reason: 'specified number of properties was not satisfied', numberOfProperties: doc.size }),
 );
 
-const dependencies: Keyword<Doc> = (operand, { name, subschema }) => {
+const dependencies: Keyword<Doc> = (operand, { name, alternative }) => {
   const consequence = (spec: Value): Check<Doc> => {
     if (isArray(spec)) {
       const { passes, missing } = presenceOf(namesOperand(spec, name));
       return { passes, explain: (doc) => ({ missingProperties: missing(doc) }) };
     }
-    const { passes, explain } = subschema(spec);
+    const { passes, explain } = alternative(spec);
     return { passes, explain: (doc) => ({ details: explain(doc) }) };
   };
   const rules = documentOperand(operand, name)

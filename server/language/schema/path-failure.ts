@@ -1,6 +1,6 @@
 // Why one operator under a field name decided as it did. The wording is MongoDB's, since clients read it.
 import { Type, TYPE_NAMES, typeName } from '../../values/index.ts';
-import type { Doc, Value } from '../../values/index.ts';
+import type { Doc, MaybeValue, Value } from '../../values/index.ts';
 import { valuesAt } from '../match/traversal.ts';
 import { NUMERIC_TYPES } from '../match/type-names.ts';
 import type { Explanation } from './rule.ts';
@@ -96,20 +96,29 @@ function oneOrMany(name: string, items: readonly Value[]): Explanation {
   return items.length === 1 ? { [name]: items[0] } : { [`${name}s`]: items };
 }
 
+/** MongoDB's report stops at the first element that lacks the field. */
+function untilMissing(values: readonly MaybeValue[]): Value[] {
+  const gap = values.indexOf(undefined);
+  return values.slice(0, gap < 0 ? undefined : gap) as Value[];
+}
+
 const distinctSorted = (names: readonly string[]): string[] => [...new Set(names)].sort();
 
 export function explainOperator(operator: string, path: string, doc: Doc, matched: boolean): Explanation {
-  const wholeValues = valuesAt(doc, path, 'whole');
-  if (operator === '$exists') return { reason: wholeValues.length > 0 ? 'path does exist' : 'path does not exist' };
+  const reached = valuesAt(doc, path, 'whole');
+  if (operator === '$exists') {
+    return { reason: reached.some((value) => value !== undefined) ? 'path does exist' : 'path does not exist' };
+  }
+  const wholeValues = untilMissing(reached);
   if (wholeValues.length === 0) return { reason: 'field was missing' };
   const { reasons, types, wholeArrays } = WORDINGS.get(operator) ?? COMPARISON;
-  const values = wholeArrays ? wholeValues : valuesAt(doc, path, 'elements');
+  const values = wholeArrays ? wholeValues : untilMissing(valuesAt(doc, path, 'elements'));
   const considered = {
     ...oneOrMany('consideredValue', values.slice(0, MAX_CONSIDERED_VALUES)),
     consideredValuesTruncated: values.length > MAX_CONSIDERED_VALUES || undefined,
   };
   const foundNames = distinctSorted(values.map(typeName));
-  const found = oneOrMany('consideredType', foundNames);
+  const found = values.length === 0 ? {} : oneOrMany('consideredType', foundNames);
   const expectedNames = types && distinctSorted(types.map((type) => TYPE_NAMES.get(type)!));
   if (expectedNames !== undefined && !foundNames.some((name) => expectedNames.includes(name))) {
     return { reason: 'type did not match', ...found, ...oneOrMany('expectedType', expectedNames), ...considered };

@@ -1,24 +1,28 @@
 import { Code, Doc, exactInt64, fail, isArray } from '../../values/index.ts';
-import type { MaybeValue, Type, Value } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
 
 /** The fields of an entry in `errInfo`. */
 export type Explanation = Readonly<Record<string, MaybeValue>>;
 
+export const ALWAYS_FALSE_REASON = 'expression always evaluates to false';
+
 /** One compiled keyword. Its functions see only values of the types that the keyword is about. */
 export interface Check<T> {
   readonly passes: (value: T) => boolean;
+  /** For a keyword made of schemas, which hands the several values of a path on to them. */
+  readonly passesAmong?: (values: readonly T[]) => boolean;
   /** Why a value does not pass. */
   readonly explain: (value: T) => Explanation;
 }
 
 export interface Schema {
   readonly passes: (value: Value) => boolean;
-  /** An entry for each keyword that the value fails. */
-  readonly explain: (value: Value) => Doc[];
+  /** For the several values that a path may reach: each keyword needs one to pass, of those that it is about. */
+  readonly passesAmong: (values: readonly Value[]) => boolean;
+  /** An entry for each keyword that the value fails, or a lone entry if no document could pass. */
+  readonly explain: (value: Value) => Doc[] | Doc;
   /** Its `title` and `description`. */
   readonly labels: Explanation;
-  /** What its `type` or `bsonType` allows, if it has one. */
-  readonly types: readonly Type[] | undefined;
 }
 
 /** Where a keyword stands. */
@@ -28,8 +32,12 @@ export interface KeywordSite {
   readonly siblings: Doc;
   /** `{ [name]: operand }`. */
   readonly specifiedAs: Doc;
-  /** Compiles a nested schema. */
+  /** Whether the schema is about the whole document rather than a value inside it. */
+  readonly atRoot: boolean;
+  /** Compiles a schema for a value inside this one. */
   readonly subschema: (spec: Value) => Schema;
+  /** Compiles another schema for this same value. */
+  readonly alternative: (spec: Value) => Schema;
 }
 
 /** Checks a keyword's operand. It gives no check if the keyword asks nothing by itself. */

@@ -8,11 +8,11 @@ import type { Keyword, Keywords } from './rule.ts';
 function bound(exclusiveName: string, inclusive: Comparison, exclusive: Comparison): Keyword<Numeric> {
   return (operand, { name, siblings, specifiedAs }) => {
     if (!isNumeric(operand)) wrongType(name, 'a number');
-    const isExclusive = siblings.get(exclusiveName);
+    const isExclusive = siblings.get(exclusiveName) === true;
     return {
-      passes: comparisonTest(isExclusive === true ? exclusive : inclusive, operand, undefined),
+      passes: comparisonTest(isExclusive ? exclusive : inclusive, operand, undefined),
       explain: (consideredValue) => ({
-        specifiedAs: specifiedAs.with(exclusiveName, isExclusive),
+        specifiedAs: specifiedAs.with(exclusiveName, isExclusive || undefined),
         reason: 'comparison failed',
         consideredValue,
       }),
