@@ -1,5 +1,7 @@
 const MIB = 1024 * 1024;
 
+/** A length and a terminator. */
+export const EMPTY_DOCUMENT_BYTES = 5;
 export const MAX_DOCUMENT_BYTES = 16 * MIB;
 /** Commands and replies may exceed a document's limit by the size of their envelope. */
 export const MAX_ENVELOPED_DOCUMENT_BYTES = MAX_DOCUMENT_BYTES + 16 * 1024;

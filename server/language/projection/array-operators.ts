@@ -42,6 +42,8 @@ export function applyPositional(doc: Doc, [name, ...rest]: Path, position: numbe
     return value instanceof Doc && rest.length > 0 ? doc.with(name, applyPositional(value, rest, position)) : doc;
   if (position === undefined)
     fail(NO_MATCHED_ELEMENT, "positional operator '.$' couldn't find a matching element in the array");
-  if (position >= value.length) fail(POSITION_BEYOND_ARRAY, "positional operator '.$' element mismatch");
-  return doc.with(name, [value[position]]);
+  const item = value.at(position);
+  const holdsPath = rest.length === 0 || item instanceof Doc || isArray(item);
+  if (item === undefined || !holdsPath) fail(POSITION_BEYOND_ARRAY, "positional operator '.$' element mismatch");
+  return doc.with(name, [item]);
 }

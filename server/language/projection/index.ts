@@ -18,8 +18,10 @@ const UNSET_NOT_STRING = 31120;
 const PROJECT_EMPTY = 51272;
 const UNSET_NULL_BYTE = 9527900;
 
-function reshaper({ tree, inclusion }: ParsedProjection): Reshape {
-  const select = selector(tree, inclusion);
+/** @param narrow applied before fields are selected; expressions still see the whole document */
+function reshaper({ tree, inclusion }: ParsedProjection, narrow?: Reshape): Reshape {
+  const selectAll = selector(tree, inclusion);
+  const select: Reshape = narrow === undefined ? selectAll : (doc) => selectAll(narrow(doc));
   const compute = computer(tree);
   if (compute === undefined) return (doc) => select(doc).withMetadata(doc.metadata);
   return (doc) => compute(doc, select(doc)).withMetadata(doc.metadata);
@@ -33,14 +35,12 @@ export function compileFindProjection(spec: Doc, context: QueryContext, filter: 
   if (positional !== undefined && someNode(filter.root, ({ kind }) => kind === 'expr')) {
     fail(Code.QueryFeatureNotAllowed, '$expr is not allowed in a query with a positional projection');
   }
-  const reshape = reshaper(parsed);
-  if (slices.length === 0 && positional === undefined) return reshape;
-  return (doc) => {
-    let result = reshape(doc);
-    for (const slice of slices) result = applySlice(result, slice);
-    if (positional !== undefined) result = applyPositional(result, positional, filter.matchedPosition(doc));
-    return result.withMetadata(doc.metadata);
-  };
+  const reshape = reshaper(
+    parsed,
+    positional && ((doc) => applyPositional(doc, positional, filter.matchedPosition(doc))),
+  );
+  if (slices.length === 0) return reshape;
+  return (doc) => slices.reduce((result, slice) => applySlice(result, slice), reshape(doc)).withMetadata(doc.metadata);
 }
 
 /** `$project`. The result keeps its input's metadata. */

@@ -1,4 +1,4 @@
-import { Code, Doc, Double, compareValues, fail, fieldReader, isArray } from '../../values/index.ts';
+import { Code, DateTime, Doc, Double, compareValues, fail, fieldReader, isArray } from '../../values/index.ts';
 import type { Collator, MaybeValue, Path, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { PAUSE, streamOf } from '../stream.ts';
@@ -45,13 +45,7 @@ function keyComparer(parts: readonly SortPart[], collator: Collator | undefined)
   const directions = parts.map((part) => part.direction);
   return (a, b) => {
     for (let i = 0; i < directions.length; i++) {
-      const x = a[i];
-      const y = b[i];
-      if (x instanceof Double && y instanceof Double) {
-        if (x.value < y.value) return -directions[i];
-        if (x.value > y.value) return directions[i];
-      }
-      const order = compareValues(x, y, collator);
+      const order = compareValues(a[i], b[i], collator);
       if (order !== 0) return order * directions[i];
     }
     return 0;
@@ -83,19 +77,49 @@ function keyReader(parts: readonly SortPart[], compareKeys: CompareKeys): ReadKe
   };
 }
 
-interface Entry {
-  readonly key: SortKey;
-  readonly doc: Doc;
+/** A document with its key. Most sorts lead with a number or a date, which is kept unboxed to settle most comparisons. */
+class Entry {
+  doc = Doc.EMPTY;
+  readonly key: Value[];
+  /** Grows in the sort's direction. NaN for any other value. */
+  lead = Number.NaN;
+  leadsWithDate = false;
+
+  constructor(width = 0) {
+    this.key = new Array<Value>(width);
+  }
+
+  read(doc: Doc, readKey: ReadKey, direction: number): void {
+    this.doc = doc;
+    readKey(doc, this.key);
+    const first = this.key[0];
+    this.leadsWithDate = first instanceof DateTime;
+    const plain = first instanceof Double ? first.value : first instanceof DateTime ? first.millis : first;
+    this.lead = typeof plain === 'number' ? plain * direction : Number.NaN;
+  }
 }
 
-function* sortStream(input: Stream, limit: number, readKey: ReadKey, compareKeys: CompareKeys): Stream {
+function* sortStream(
+  input: Stream,
+  limit: number,
+  readKey: ReadKey,
+  compareKeys: CompareKeys,
+  direction: number,
+): Stream {
+  const compare = (a: Entry, b: Entry): number => {
+    if (a.leadsWithDate === b.leadsWithDate) {
+      if (a.lead < b.lead) return -1;
+      if (a.lead > b.lead) return 1;
+    }
+    return compareKeys(a.key, b.key);
+  };
   const entries: Entry[] = [];
   const capacity = limit + Math.max(limit, MIN_SURPLUS);
-  const key: Value[] = [];
-  /** The key to beat, once `limit` documents are known to come no later than it. */
-  let cutoff: SortKey | undefined;
+  /** The entry to beat, once `limit` documents are known to come no later than it. */
+  let cutoff: Entry | undefined;
+  let entry = new Entry();
   const keepTop = (): void => {
-    entries.sort((a, b) => compareKeys(a.key, b.key));
+    entries.sort(compare);
     if (entries.length > limit) entries.length = limit;
   };
   for (const doc of input) {
@@ -103,14 +127,16 @@ function* sortStream(input: Stream, limit: number, readKey: ReadKey, compareKeys
       yield PAUSE;
       continue;
     }
-    readKey(doc, key);
-    if (cutoff !== undefined && compareKeys(key, cutoff) >= 0) continue;
-    if (entries.push({ key: key.slice(), doc }) < capacity) continue;
+    entry.read(doc, readKey, direction);
+    if (cutoff !== undefined && compare(entry, cutoff) >= 0) continue;
+    entries.push(entry);
+    entry = new Entry(entry.key.length);
+    if (entries.length < capacity) continue;
     keepTop();
-    cutoff = entries.at(-1)?.key;
+    cutoff = entries.at(-1);
   }
   keepTop();
-  yield* streamOf(entries.map((entry) => entry.doc));
+  yield* streamOf(entries.map(({ doc }) => doc));
 }
 
 /** An empty `spec` keeps the input's order. `$natural` is not a sort: the planner takes it first. */
@@ -128,6 +154,6 @@ export function compileSort(spec: Doc, context: QueryContext): Sort {
       readKey(doc, key);
       return key;
     },
-    sort: (input, limit = Infinity) => sortStream(input, limit, readKey, compareKeys),
+    sort: (input, limit = Infinity) => sortStream(input, limit, readKey, compareKeys, parts[0]?.direction ?? 1),
   };
 }

@@ -3,6 +3,7 @@ import {
   Code,
   Doc,
   DocBuilder,
+  EMPTY_DOCUMENT_BYTES,
   MAX_DOCUMENT_BYTES,
   Shape,
   fail,
@@ -43,7 +44,8 @@ export function refuseDollarField(name: string): never {
 export class Application implements Target {
   /** Set while the walk is beyond a value that cannot hold the path. */
   private obstacle: { readonly name: string; readonly value: Value } | undefined = undefined;
-  private padded = 0;
+  /** A lower bound on the bytes added so far. */
+  private grown = 0;
 
   /** @param position what `$` stands for */
   constructor(
@@ -66,6 +68,8 @@ export class Application implements Target {
           `Cannot create field '${this.obstacle.name}' in element ${formatValue(this.obstacle.value)}`,
         );
       }
+      if (isArray(result))
+        this.grow(Math.max(0, result.length - (isArray(current) ? current.length : 0)) * MIN_ELEMENT_BYTES);
       return result;
     }
     if (!(node instanceof Fields)) return this.inElements(node, current);
@@ -77,11 +81,21 @@ export class Application implements Target {
     return current;
   }
 
+  /** `$[]` multiplies what an update adds, so it is stopped on the way rather than measured at the end. */
+  private grow(bytes: number): void {
+    this.grown += bytes;
+    if (this.grown > MAX_DOCUMENT_BYTES) {
+      fail(Code.BSONObjectTooLarge, `Resulting document after update is larger than ${MAX_DOCUMENT_BYTES}`);
+    }
+  }
+
   private create(steps: readonly Step[]): Doc | undefined {
     const builder = new DocBuilder();
     for (const { name, node } of steps) builder.add(name, this.apply(node, undefined));
     const created = builder.build();
-    return created.size === 0 ? undefined : created;
+    if (created.size === 0) return undefined;
+    this.grow(EMPTY_DOCUMENT_BYTES + created.size * MIN_ELEMENT_BYTES);
+    return created;
   }
 
   private pastObstacle({ name, node }: Step, value: Value): void {
@@ -134,10 +148,7 @@ export class Application implements Target {
   private pad(array: Value[], length: number): void {
     const missing = length - array.length;
     if (missing > MAX_PADDING) fail(Code.CannotBackfillArray, `can't backfill more than ${MAX_PADDING} elements`);
-    this.padded += missing;
-    if (this.padded * MIN_ELEMENT_BYTES > MAX_DOCUMENT_BYTES) {
-      fail(Code.BSONObjectTooLarge, `Resulting document after update is larger than ${MAX_DOCUMENT_BYTES}`);
-    }
+    this.grow(missing * MIN_ELEMENT_BYTES);
     while (array.length < length) array.push(null);
   }
 

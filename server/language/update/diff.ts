@@ -7,6 +7,7 @@
 import {
   Doc,
   DocBuilder,
+  EMPTY_DOCUMENT_BYTES,
   arrayIndexOf,
   bsonSize,
   compareStrings,
@@ -23,7 +24,6 @@ type Key = string | number;
 /** A new value, or the changes inside the old one. */
 type Change = Value | Diff;
 
-const EMPTY_DOCUMENT_BYTES = 5;
 /** `d`, `u` or `i`: a type byte, the letter, its terminator and a document. */
 const SECTION_BYTES = 3 + EMPTY_DOCUMENT_BYTES;
 /** What wraps a diff in the oplog. */
