@@ -39,7 +39,12 @@ function visitValues(value: MaybeValue, path: Path, depth: number, visit: (value
   if (value === undefined) return;
   if (depth === path.length) return isArray(value) ? value.forEach(visit) : visit(value);
   const part = path[depth];
-  if (value instanceof Doc) return visitValues(value.get(part), path, depth + 1, visit);
+  if (value instanceof Doc) {
+    // A field whose own name spells the rest of the path wins.
+    const dotted = depth < path.length - 1 ? value.get(path.slice(depth).join('.')) : undefined;
+    if (dotted !== undefined) return visitValues(dotted, path, path.length, visit);
+    return visitValues(value.get(part), path, depth + 1, visit);
+  }
   if (!isArray(value)) return;
   if (/^\d+$/.test(part)) return visitValues(value[arrayIndexOf(part) ?? value.length], path, depth + 1, visit);
   for (const item of value) if (item instanceof Doc) visitValues(item, path, depth, visit);

@@ -1,7 +1,7 @@
-import { field } from '../../language/fields.ts';
+import { field, readingNull } from '../../language/fields.ts';
 import type { Parsed } from '../../language/fields.ts';
 import { compileFindProjection } from '../../language/projection/index.ts';
-import { Code, Doc, fail } from '../../values/index.ts';
+import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -14,7 +14,7 @@ const FIELDS = {
   sort: field.document,
   fields: field.document,
   remove: field.flag,
-  update: updateSpec,
+  update: readingNull(updateSpec),
   upsert: field.flag,
   new: field.flag,
   arrayFilters: documents,
@@ -46,12 +46,18 @@ export function planFindAndModify(args: Arguments, operation: Operation): Planne
   checkCombination(args);
   const { update, fields = Doc.EMPTY } = args;
   const target = { ...args, namespace };
-  const statement = { ...args, filter: args.query };
+  const statement = { ...args, filter: args.query, projected: fields.size > 0 };
   const planned =
     update === undefined
       ? planDelete(operation, target, statement)
       : planUpdate(operation, target, { ...statement, update });
-  const project = compileFindProjection(fields, planned.query.context, planned.query.filter);
+  const { context, filter } = planned.query;
+  const requireMetadata = (name: string): void => {
+    if (name === 'sortKey') fail(Code.BadValue, 'Cannot use a $meta sortKey projection in findAndModify commands.');
+    if (name === 'recordId') notImplemented('$meta recordId in findAndModify');
+    context.requireMetadata?.(name);
+  };
+  const project = compileFindProjection(fields, { ...context, requireMetadata }, filter);
   if (args.new && usesPositional(fields))
     fail(Code.BadValue, 'cannot use a positional projection and return the new document');
   return { ...planned, project };

@@ -8,6 +8,7 @@ import type { Stream } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Plan, Query } from '../../planner/plan.ts';
 import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
+import type { Value } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
@@ -61,6 +62,18 @@ function checkTailing({ tailable, awaitData, singleBatch }: Arguments, { collect
   notImplemented('tailable cursors');
 }
 
+/** `returnKey` gives the index key, with any sort key that the projection asks for. */
+function keyOutput(projection: Doc | undefined, sort: Sort | undefined): (doc: Doc) => Doc {
+  const asksForSortKey = ([, value]: [string, Value]): boolean =>
+    value instanceof Doc && value.get('$meta') === 'sortKey';
+  const names = (projection?.entries() ?? []).filter(asksForSortKey).map(([name]) => name);
+  return (doc) =>
+    names.reduce(
+      (key, name) => key.with(name, sort?.keyOf(doc)),
+      (doc.metadata?.indexKey as Doc | undefined) ?? Doc.EMPTY,
+    );
+}
+
 /** What turns a stored document into a result, if anything does. */
 function compileOutput(
   { projection, returnKey, showRecordId }: Arguments,
@@ -76,7 +89,7 @@ function compileOutput(
     wanted.add(name);
   };
   const project = compileFindProjection(projection ?? Doc.EMPTY, { ...context, requireMetadata }, filter);
-  if (returnKey) return (doc) => (doc.metadata?.indexKey as Doc | undefined) ?? Doc.EMPTY;
+  if (returnKey) return keyOutput(projection, sort);
   const needsRecordId = showRecordId || wanted.has('recordId');
   if (!needsRecordId && !wanted.has('sortKey')) return project;
   return (doc) => {

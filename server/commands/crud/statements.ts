@@ -33,6 +33,8 @@ export interface WriteTarget {
 
 export interface DeleteStatement extends Omit<QuerySpec, 'let'> {
   readonly multi?: boolean;
+  /** The document that it reaches goes through a projection. */
+  readonly projected?: boolean;
 }
 
 export interface UpdateStatement extends DeleteStatement {
@@ -80,8 +82,8 @@ function queryOf(operation: Operation, target: WriteTarget, statement: DeleteSta
   const { filter, hint, collation, multi } = statement;
   checkCollectionUuid(operation, target.namespace, target.collectionUUID);
   const collection = collectionToWrite(operation, target.namespace);
-  // One document needs no sorting, and MongoDB does not so much as check the sort then.
-  const sort = statement.sort && isLookupById(filter) ? undefined : statement.sort;
+  // One document needs no sorting, and MongoDB does not so much as check the sort of a bare lookup.
+  const sort = statement.sort && !statement.projected && isLookupById(filter) ? undefined : statement.sort;
   const spec = { filter, sort, hint, collation, let: target.let };
   let context = contextOf(operation, collection, spec);
   if (constants)
