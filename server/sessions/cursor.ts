@@ -1,12 +1,14 @@
 import { PAUSE } from '../language/stream.ts';
 import type { Pause, Stream } from '../language/stream.ts';
 import type { Namespace } from '../storage/namespace.ts';
-import { Code, MAX_DOCUMENT_BYTES, MAX_ENVELOPED_DOCUMENT_BYTES, bsonSize, fail } from '../values/index.ts';
+import { Code, MAX_DOCUMENT_BYTES, MAX_ENVELOPED_DOCUMENT_BYTES, MAX_DEPTH, bsonSize, fail, nestsDeeperThan } from '../values/index.ts';
 import type { Binary, Doc } from '../values/index.ts';
 import type { Deadline } from './deadline.ts';
 
 /** A document's type byte and index in a batch, at most. */
 const BATCH_ITEM_OVERHEAD = 9;
+/** What a level of nesting takes at least, so a small document need not be searched for its depth. */
+const BYTES_PER_LEVEL = 7;
 
 export interface CursorOrigin {
   readonly namespace: Namespace;
@@ -58,6 +60,9 @@ export class Cursor {
         const size = bsonSize(doc, MAX_ENVELOPED_DOCUMENT_BYTES);
         if (size > MAX_ENVELOPED_DOCUMENT_BYTES) {
           fail(Code.BSONObjectTooLarge, `A result document is larger than ${MAX_DOCUMENT_BYTES} bytes`);
+        }
+        if (size > MAX_DEPTH * BYTES_PER_LEVEL && nestsDeeperThan(doc, MAX_DEPTH)) {
+          fail(Code.Overflow, `A result document has more than ${MAX_DEPTH} levels of nesting`);
         }
         bytes += size + BATCH_ITEM_OVERHEAD;
         if (batch.length === count || (batch.length > 0 && bytes > MAX_DOCUMENT_BYTES)) {

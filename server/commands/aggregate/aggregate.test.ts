@@ -83,6 +83,38 @@ test('$out replaces its target whole, or not at all', async (t) => {
   t.deepEqual(await contents(db, 'target'), numbered(2));
 });
 
+test('$out keeps the indexes of its target', async (t) => {
+  const db = await seeded({ c: numbered(2, () => ({ key: 1 })), target: [{ _id: 'old' }] });
+  await db.collection('target').createIndex({ key: 1 }, { unique: true });
+  await run(db, [{ $limit: 1 }, { $out: 'target' }]);
+  await t.throwsAsync(run(db, [{ $out: 'target' }]), { code: 11000 });
+});
+
+test('$merge matches by a unique index', async (t) => {
+  const db = await seeded({ c: [{ a: 1, b: 2, n: 3 }], target: [{ _id: 0, a: 1, b: 2 }] });
+  await db.collection('target').createIndex({ b: -1, a: 1 }, { unique: true });
+  const merge = { $merge: { into: 'target', on: ['a', 'b'] } };
+  await t.throwsAsync(run(db, [merge]), { code: 66 });
+  await run(db, [{ $unset: '_id' }, merge]);
+  t.deepEqual(await contents(db, 'target'), [{ _id: 0, a: 1, b: 2, n: 3 }]);
+});
+
+test('$merge takes a missing key for null, but not one inside an array', async (t) => {
+  const db = await seeded({ c: numbered(1), target: numbered(1) });
+  await db.collection('target').createIndex({ 'a.b': 1 }, { unique: true });
+  const merging = (fields) => run(db, [{ $set: fields }, { $merge: { into: 'target', on: 'a.b' } }]);
+  await t.throwsAsync(merging({ a: [{ b: 1 }] }), { code: 51132 });
+  await merging({ n: 1 });
+  t.deepEqual(await contents(db, 'target'), [{ _id: 0, n: 1 }]);
+});
+
+test('a result may nest 200 levels deep and no more', async (t) => {
+  const db = await seeded({ c: numbered(1) });
+  const wrapped = (times) => run(db, Array(times).fill({ $replaceWith: { a: '$$ROOT' } }));
+  t.is((await wrapped(199)).length, 1);
+  await t.throwsAsync(wrapped(200), { code: 15 });
+});
+
 const OLD = { _id: 0, old: 1 };
 const NEW = { _id: 1, n: 11 };
 const MERGES = [

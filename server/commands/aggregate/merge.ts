@@ -106,6 +106,8 @@ function compileWriter(options: MergeOptions, context: PipelineContext<Aggregati
     return paths.map((path) => {
       const value = getNested(doc, path);
       if (isArray(value)) fail(KEY_IS_ARRAY, "$merge write error: an 'on' field cannot be an array");
+      const insideArray = value === undefined && path.some((_, end) => isArray(getNested(doc, path.slice(0, end))));
+      if (insideArray) fail(KEY_IS_NULLISH, "$merge write error: an 'on' field cannot be inside an array");
       if (isNullish(value) && !allowsNull) fail(KEY_IS_NULLISH, "$merge write error: an 'on' field is missing or null");
       return value ?? null;
     });

@@ -165,6 +165,7 @@ const ERRORS = [
   [[{ $sortByCount: 'n' }], 40148],
   [[{ $bucket: { groupBy: '$n', boundaries: [0, 1] } }], 7158303],
   [[{ $bucketAuto: { groupBy: '$tags', buckets: 1, granularity: 'E6' } }], 40258],
+  [[{ $bucketAuto: { groupBy: '$n', buckets: 1, output: { f: { $firstN: { n: '$n', input: 1 } } } } }], 4544714],
   [[{ $redact: '$n' }], 17053],
   [[{ $lookup: { ...byTag, let: {} } }], 9],
   [[{ $unionWith: { pipeline: [] } }], 9],

@@ -1,7 +1,7 @@
 import { Doc, DocBuilder, compareValues, exactInt32, fail, isNumeric, typeName } from '../../../values/index.ts';
 import type { Collator, Value } from '../../../values/index.ts';
 import type { Accumulator } from '../../accumulator/accumulator.ts';
-import { compileExpression } from '../../expression/compile.ts';
+import { compileExpression, readsDocument } from '../../expression/compile.ts';
 import type { Expression } from '../../expression/operator.ts';
 import { PAUSE, SLICE_LENGTH, collect, mapStream } from '../../stream.ts';
 import { metered, spillMeter } from '../memory.ts';
@@ -18,6 +18,7 @@ const COUNT_NOT_POSITIVE = 40243;
 const OUTPUT_NOT_DOCUMENT = 40244;
 const UNKNOWN_OPTION = 40245;
 const MISSING_OPTION = 40246;
+const READS_GROUP_KEY = 4544714;
 
 interface Options {
   readonly keyOf: Expression;
@@ -33,10 +34,21 @@ interface Bucket {
   readonly end: number;
 }
 
+/** A bucket's bounds are not known when its accumulators start, so these operands cannot read them. */
+function compileField(name: string, spec: Value, context: PipelineContext): Accumulator {
+  const accumulator = compileAccumulatedField(name, spec, context);
+  const operands = (spec as Doc).valueAt(0);
+  const named = operands instanceof Doc && /N$|^\$accumulator$/.test((spec as Doc).keys[0]) ? operands : Doc.EMPTY;
+  if (readsDocument(named.get('n') ?? named.get('initArgs') ?? null)) {
+    fail(READS_GROUP_KEY, "An accumulator in $bucketAuto cannot refer to the group's key");
+  }
+  return accumulator;
+}
+
 function readOptions(argument: Value, context: PipelineContext): Options {
   if (!(argument instanceof Doc)) fail(BAD_SPEC, `$bucketAuto takes an object, not ${typeName(argument)}`);
   const compileOutput = (output: Doc): Options['fields'] =>
-    output.entries().map(([name, spec]) => [name, compileAccumulatedField(name, spec, context)]);
+    output.entries().map(([name, spec]) => [name, compileField(name, spec, context)]);
   let keyOf: Expression | undefined;
   let count: number | undefined;
   let granularity: Granularity | undefined;
