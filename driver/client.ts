@@ -59,6 +59,11 @@ export class MongoClient extends EventEmitter<MongoClientEvents> implements Asyn
     return new this(uri, options).connect();
   }
 
+  /** @internal */
+  get core(): ClientCore {
+    return this.#core;
+  }
+
   /** The options in force, defaults included. */
   get options(): MongoOptions {
     return this.#core.options;

@@ -1,4 +1,4 @@
-import type { Document } from 'bson';
+import type { Code, Document } from 'bson';
 import { CollectionBulkWrite } from './bulk/collection-bulk.ts';
 import type { AnyBulkWriteOperation } from './bulk/models.ts';
 import { readModel, requireWrites } from './bulk/read-model.ts';
@@ -14,7 +14,7 @@ import { FindCursor } from './cursors/find-cursor.ts';
 import { MongoInvalidArgumentError } from './errors/errors.ts';
 import { administer } from './operations/administration.ts';
 import { requireDocument } from './operations/arguments.ts';
-import { count, countDocuments, distinct, findOne } from './operations/reads.ts';
+import { count, countDocuments, distinct, findOne, mapReduce } from './operations/reads.ts';
 import { requireReplacement, requireUpdate } from './operations/statements.ts';
 import { WRITE } from './operations/traits.ts';
 import { findAndModify, insertOne, remove, update } from './operations/writes.ts';
@@ -211,6 +211,18 @@ export class Collection<TSchema extends Document = Document, TModel = never> ext
     options?: Options.AggregateOptions,
   ): AggregationCursor<T> {
     return new AggregationCursor(this.target.scope, this.collectionName, pipeline, options);
+  }
+
+  /**
+   * Gives the results, or none if `out` names a collection.
+   * @deprecated MongoDB advises `aggregate` in its place.
+   */
+  async mapReduce<T = Document>(
+    map: string | Code,
+    reduce: string | Code,
+    options?: Options.MapReduceOptions,
+  ): Promise<T[]> {
+    return (await mapReduce(this.target, map, reduce, options)) as T[];
   }
 
   watch<TLocal = TSchema, TChange = ChangeStreamDocument<TLocal>>(

@@ -82,8 +82,9 @@ export class CollectionBulkWrite {
       }
     } catch (error) {
       if (error instanceof MongoServerError) throw this.failure(error.errorResponse, error);
-      const isCutOff = error instanceof MongoNetworkError || error instanceof MongoServerSelectionError;
-      throw isCutOff && this.hasRun ? this.failure({ errmsg: error.message }, error) : error;
+      const isCutOff =
+        error instanceof MongoNetworkError || (error instanceof MongoServerSelectionError && this.hasRun);
+      throw isCutOff ? this.failure({ errmsg: error.message }, error) : error;
     } finally {
       this.call.end();
     }

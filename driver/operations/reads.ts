@@ -8,10 +8,11 @@ import type {
   DistinctOptions,
   FindOneOptions,
   FindOptions,
+  MapReduceOptions,
 } from '../types/options.ts';
 import { firstFieldOf, forward, requireArray, requireFilter, sortDocument } from './arguments.ts';
 import { Call } from './call.ts';
-import { READ, type Traits, WRITING_READ } from './traits.ts';
+import { READ, type Traits, WRITE, WRITING_READ } from './traits.ts';
 import type { Target } from './writes.ts';
 
 const FIND_OPTIONS = ['limit', 'batchSize', 'maxAwaitTimeMS'];
@@ -87,4 +88,17 @@ export async function distinct(
   if (typeof key !== 'string') throw new MongoInvalidArgumentError('The field of a distinct must be a string');
   const command = forward({ distinct: name, key, query: requireFilter(filter) }, options);
   return (await new Call(scope, options).runAndEnd(READ, command)).values.values;
+}
+
+export async function mapReduce(
+  { scope, name }: Target,
+  map: unknown,
+  reduce: unknown,
+  options: MapReduceOptions = {},
+): Promise<Document[]> {
+  const { out = { inline: 1 }, sort } = options;
+  const command = forward({ mapReduce: name, map, reduce, out, ...(sort && { sort: sortDocument(sort) }) }, options);
+  const isInline = typeof out === 'object' && out.inline;
+  const traits = isInline ? { ...READ, retryable: false } : { ...WRITE, takesReadConcern: true };
+  return (await new Call(scope, options).runAndEnd(traits, command)).values.results ?? [];
 }

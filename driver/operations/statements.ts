@@ -18,7 +18,7 @@ export function ensureId(
   requireDocument(document, 'What is inserted');
   const isMap = typeof document.get === 'function' && typeof document.set === 'function' && Symbol.iterator in document;
   const given = isMap ? document.get('_id') : document._id;
-  if (given != null || leaveToServer) return given;
+  if (given !== undefined || leaveToServer) return given;
   const id = options.pkFactory ? options.pkFactory.createPk() : new ObjectId();
   if (isMap) document.set('_id', id);
   else document._id = id;

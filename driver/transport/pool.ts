@@ -52,6 +52,8 @@ export class ConnectionPool {
   /** The most recently used is last, and is used first, so that the rest can age out. */
   private idle: Connection[] = [];
   private readonly connecting = new Set<Connection>();
+  /** Those of `connecting` that were opened for `minPoolSize`, and that will go to the first who waits. */
+  private readonly unclaimed = new Set<Connection>();
   /** Idle or checked out. */
   private readonly established = new Set<Connection>();
   private readonly waiters = new Set<Waiter>();
@@ -160,6 +162,7 @@ export class ConnectionPool {
   }
 
   private serveWaiters(): void {
+    const limit = this.owner.options.maxPoolSize || Infinity;
     for (const waiter of this.waiters) {
       if (this.state === 'closed') {
         const error = new MongoPoolClosedError('Attempted to check out a connection from closed connection pool');
@@ -169,7 +172,7 @@ export class ConnectionPool {
       } else {
         const connection = this.takeIdle();
         if (connection) waiter.serve(connection);
-        else if (this.canGrow(this.owner.options.maxPoolSize || Infinity)) void this.grow(waiter);
+        else if (this.waiters.size > this.unclaimed.size && this.canGrow(limit)) void this.grow(waiter);
         else return;
       }
     }
@@ -184,17 +187,17 @@ export class ConnectionPool {
   private async grow(waiter?: Waiter): Promise<void> {
     const connection = new Connection(++this.lastConnectionId, this.owner.address, this.generation);
     if (waiter) this.waiters.delete(waiter);
+    else this.unclaimed.add(connection);
     this.connecting.add(connection);
     this.publish('connectionCreated', { connectionId: connection.id });
-    try {
-      await this.owner.establish(connection);
-    } catch (error) {
-      this.connecting.delete(connection);
+    const failure = await this.owner.establish(connection).catch((error: Error) => error);
+    this.connecting.delete(connection);
+    this.unclaimed.delete(connection);
+    if (failure) {
       this.discard(connection, 'error');
-      waiter?.fail(error as Error, 'connectionError');
+      waiter?.fail(failure, 'connectionError');
       return this.serveWaiters();
     }
-    this.connecting.delete(connection);
     this.established.add(connection);
     this.publish('connectionReady', { connectionId: connection.id, durationMS: monotonicNow() - connection.createdAt });
     if (waiter?.serve(connection)) this.serveWaiters();

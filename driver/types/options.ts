@@ -1,5 +1,5 @@
 // The options of operations. Those without a comment are the command's fields of the same name in MongoDB's manual.
-import type { Document } from 'bson';
+import type { Code, Document } from 'bson';
 import type { ReadConcernLike } from '../concerns/read-concern.ts';
 import type { ReadPreferenceLike } from '../concerns/read-preference.ts';
 import type { WriteConcernSettings } from '../concerns/write-concern.ts';
@@ -99,6 +99,18 @@ export interface AggregateOptions extends QueryOptions, CursorOptions {
   bypassDocumentValidation?: boolean;
   /** Adds an `$out` stage. */
   out?: string;
+}
+
+export interface MapReduceOptions extends CommandOptions {
+  /** Where the results go. By default they are returned. */
+  out?: string | Document;
+  query?: Document;
+  sort?: Sort;
+  limit?: number;
+  finalize?: string | Code;
+  scope?: Document;
+  collation?: CollationOptions;
+  bypassDocumentValidation?: boolean;
 }
 
 export interface RunCursorCommandOptions extends Omit<CursorOptions, 'maxTimeMS'> {
