@@ -1,3 +1,4 @@
+import { PlanCaches } from '../planner/plan-cache.ts';
 import { CursorRegistry } from '../sessions/cursor-registry.ts';
 import { Catalog } from '../storage/catalog.ts';
 import { Clock } from '../storage/clock.ts';
@@ -15,6 +16,7 @@ export class Engine {
   readonly random = new Random();
   readonly cursors = new CursorRegistry(this.clock, this.random);
   readonly catalog = new Catalog();
+  readonly planCaches = new PlanCaches();
   readonly clients = new Set<Client>();
   private clientsSeen = 0;
 

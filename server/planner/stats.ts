@@ -1,5 +1,21 @@
+import { summaryOf } from './nodes/node.ts';
+import type { PlanNode } from './nodes/node.ts';
+
 /** What a command's plans did. */
 export class QueryStats {
   keysExamined = 0;
   docsExamined = 0;
+  /** The namespace, if a collection was scanned for a filter that no index served. */
+  filteredCollectionScan: string | undefined = undefined;
+  /** A plan sorted in memory. */
+  hasSortStage = false;
+  /** The first plan that ran. */
+  plan: PlanNode | undefined = undefined;
+  /** Set before planning. The plans then count each stage's work, and leave no trace in caches or index statistics. */
+  explaining = false;
+
+  /** Such as `IXSCAN { a: 1 }` or `COLLSCAN`. */
+  get planSummary(): string | undefined {
+    return this.plan && summaryOf(this.plan);
+  }
 }

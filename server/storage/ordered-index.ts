@@ -89,10 +89,15 @@ export class OrderedIndex implements ArrayObserver {
     this.entries.delete(entryOf(key, id));
   }
 
-  /** The first record that has this key, of those after `after`. */
-  find(key: IndexKey, after = BEFORE_ALL_RECORDS): RecordId | undefined {
-    const entry = this.entries.nextHigherKey(entryOf(key, after));
-    return entry !== undefined && this.compareKeys(key, entry) === 0 ? recordIdIn(entry) : undefined;
+  firstEntry(key: IndexKey): IndexEntry | undefined {
+    const entry = this.entries.nextHigherKey(entryOf(key, BEFORE_ALL_RECORDS));
+    return entry !== undefined && this.compareKeys(key, entry) === 0 ? entry : undefined;
+  }
+
+  /** The first record that has this key. */
+  find(key: IndexKey): RecordId | undefined {
+    const entry = this.firstEntry(key);
+    return entry && recordIdIn(entry);
   }
 
   /** Throws E11000 if the index refuses duplicates and one of the keys would be a new one. */

@@ -8,7 +8,7 @@ import type { PipelineContext, Stage } from '../../language/pipeline/stage.ts';
 import type { Sort } from '../../language/sort/index.ts';
 import type { Stream } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
-import type { Plan, Query } from '../../planner/plan.ts';
+import type { Plan, Query, QueryPlan } from '../../planner/plan.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Doc } from '../../values/index.ts';
 import type { Operation } from '../operation.ts';
@@ -16,7 +16,7 @@ import type { Operation } from '../operation.ts';
 /** A pipeline that is ready to run, or to be explained. */
 export interface PipelinePlan extends Plan {
   /** Absent if the first stage makes its own documents. */
-  readonly query: Plan | undefined;
+  readonly query: QueryPlan | undefined;
   /** The stages that the query leaves to do. */
   readonly stages: readonly Stage[];
 }
@@ -66,7 +66,7 @@ function prober(query: Pick<Query, 'collection' | 'context' | 'stats'>): Pipelin
 export function openSource(operation: Operation, context: PipelineContext): StoredSource {
   const { db, collection: name } = context.namespace;
   const collection = name === undefined ? undefined : operation.catalog.collection(Namespace.checked(db, name));
-  const reading = { collection, context, stats: operation.stats };
+  const reading = { collection, context, stats: operation.stats, caches: operation.engine.planCaches };
   return {
     probe: prober(reading),
     plan(written, hint) {

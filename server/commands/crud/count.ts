@@ -37,7 +37,7 @@ const FIELDS = {
 export function countQuery(args: Parsed<typeof FIELDS>, operation: Operation): Query {
   const collection = operation.catalog.collection(operation.namespace(args.count));
   const query = compileQuery(operation, collection, { ...args, filter: args.query, timeless: true });
-  return { ...query, skip: args.skip, limit: args.limit || undefined };
+  return { ...query, skip: args.skip, limit: args.limit || undefined, reads: [] };
 }
 
 function* lengthOf(stream: Stream): Work<number> {

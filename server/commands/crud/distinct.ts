@@ -69,7 +69,8 @@ function* distinctValues(stream: Stream, path: Path, collator: Collator | undefi
 export function distinctQuery(args: Parsed<typeof FIELDS>, operation: Operation): Query {
   const collection = operation.catalog.collection(operation.namespace(args.distinct));
   if (args.key.includes('\0')) fail(NULL_BYTE_IN_KEY, 'Key field cannot contain an embedded null byte');
-  return compileQuery(operation, collection, { ...args, filter: args.query, timeless: true });
+  const query = compileQuery(operation, collection, { ...args, filter: args.query, timeless: true });
+  return { ...query, reads: [args.key], distinctOn: args.key };
 }
 
 export const distinct = defineCommand({

@@ -5,8 +5,9 @@ import { compileFindProjection } from '../../language/projection/index.ts';
 import type { Sort } from '../../language/sort/index.ts';
 import { mapStream } from '../../language/stream.ts';
 import type { Stream } from '../../language/stream.ts';
+import { outputNeeds } from '../../planner/output-needs.ts';
 import { planQuery } from '../../planner/plan.ts';
-import type { Plan, Query } from '../../planner/plan.ts';
+import type { Query, QueryPlan } from '../../planner/plan.ts';
 import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
@@ -106,7 +107,7 @@ function withinMemory(sort: Sort): Sort {
 
 export interface PlannedFind {
   readonly query: Query;
-  readonly plan: Plan;
+  readonly plan: QueryPlan;
   /** The plan's documents, projected. */
   run(): Stream;
 }
@@ -117,7 +118,7 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
   const { skip, min, max } = args;
   const compiled = compileQuery(operation, operation.catalog.collection(namespace), args);
   const sort = args.allowDiskUse === false && compiled.sort ? withinMemory(compiled.sort) : compiled.sort;
-  const query = { ...compiled, sort, skip, limit: args.limit || undefined, min, max };
+  const query = { ...compiled, sort, skip, limit: args.limit || undefined, min, max, ...outputNeeds(args) };
   checkTailing(args, query);
   const output = compileOutput(args, query);
   const plan = planQuery(query);

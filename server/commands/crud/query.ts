@@ -45,7 +45,15 @@ export function compileQuery(
   const filter = compileFilter(spec.filter ?? Doc.EMPTY, context, ALL_FEATURES);
   const natural = spec.sort?.has('$natural') ? naturalHint(spec.sort, spec.hint) : undefined;
   const sort = spec.sort?.size && natural === undefined ? compileSort(spec.sort, context) : undefined;
-  return { collection, context, filter, sort, hint: natural ?? spec.hint, stats: operation.stats };
+  return {
+    collection,
+    context,
+    filter,
+    sort,
+    hint: natural ?? spec.hint,
+    stats: operation.stats,
+    caches: operation.engine.planCaches,
+  };
 }
 
 /** Applies a command's `collectionUUID`, which guards against a collection that was dropped or renamed. */

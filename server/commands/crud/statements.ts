@@ -10,7 +10,7 @@ import { compileUpdate, fillEmptyTimestamps } from '../../language/update/index.
 import type { UpdateSpec } from '../../language/update/index.ts';
 import { checkNotDropped } from '../../planner/collection-scan.ts';
 import { planQuery } from '../../planner/plan.ts';
-import type { Plan, Query } from '../../planner/plan.ts';
+import type { Plan, Query, QueryPlan } from '../../planner/plan.ts';
 import type { Collection } from '../../storage/collection.ts';
 import type { Namespace } from '../../storage/namespace.ts';
 import { Code, Doc, Regex, fail, isArray } from '../../values/index.ts';
@@ -58,7 +58,7 @@ export interface StatementResult {
 
 export interface PlannedWrite {
   readonly query: Query;
-  readonly plan: Plan;
+  readonly plan: QueryPlan;
   run(): Work<StatementResult>;
 }
 
@@ -120,7 +120,7 @@ export function planDelete(operation: Operation, target: WriteTarget, statement:
     let n = 0;
     let before: Doc | undefined;
     yield* forEachMatch(query, plan, (doc, collection) => {
-      deleteDocument(operation, collection, doc);
+      if (!operation.stats.explaining) deleteDocument(operation, collection, doc);
       before = doc;
       n++;
     });
@@ -155,7 +155,9 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
       result.before = result.after = before;
       if (after !== before) {
         const describe = (): Doc | undefined => update.describe(before, after);
-        result.after = updateDocument(operation, collection, before, after, { describe, bypassDocumentValidation });
+        if (!operation.stats.explaining) {
+          result.after = updateDocument(operation, collection, before, after, { describe, bypassDocumentValidation });
+        }
         written?.add(result.after);
         result.nModified!++;
       }
@@ -163,6 +165,7 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
     });
     if (result.n > 0 || !upsert) return result;
     const doc = update.upsert();
+    if (operation.stats.explaining) return { n: 1, nModified: 0, upsertedId: doc.get('_id') ?? null };
     const after = insertDocument(operation, collectionToInsert(operation, target.namespace), doc, target);
     return { n: 1, nModified: 0, upsertedId: after.get('_id'), after };
   }

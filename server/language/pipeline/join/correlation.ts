@@ -72,7 +72,7 @@ function equalitiesIn(expression: Value): Equality[] {
   );
 }
 
-function requiredEqualities(node: MatchNode): Equality[] {
+export function requiredEqualities(node: MatchNode): Equality[] {
   if (node.kind === 'expr') return equalitiesIn(node.expression);
   return node.kind === 'and' ? node.children.flatMap(requiredEqualities) : [];
 }

@@ -1,0 +1,69 @@
+// Nodes that read or pass on whole documents.
+import { isAlwaysTrue } from '../../language/match/index.ts';
+import type { Sort } from '../../language/sort/index.ts';
+import { sliceStream } from '../../language/stream.ts';
+import { MAX_OPERATOR_BYTES, narrowestInteger } from '../../values/index.ts';
+import { scanCollection } from '../collection-scan.ts';
+import { describeFilter } from '../describe-filter.ts';
+import type { Query, StoredQuery } from '../query.ts';
+import type { Access, PlanNode } from './node.ts';
+
+export function emptyNode(reason: 'nonExistentNamespace' | 'predicateEvaluatesToFalse'): PlanNode {
+  return { stage: 'EOF', details: () => ({ type: reason }), run: () => [] };
+}
+
+export function collectionScanNode({ collection, filter }: StoredQuery, direction: number): PlanNode {
+  const filtered = !isAlwaysTrue(filter.root);
+  return {
+    stage: 'COLLSCAN',
+    measures: ['docsExamined'],
+    details: () => ({
+      filter: filtered ? (describeFilter(filter.root) ?? filter.spec) : undefined,
+      direction: direction > 0 ? 'forward' : 'backward',
+    }),
+    run(execution) {
+      const { stats } = execution;
+      if (filtered) stats.filteredCollectionScan ??= collection.namespace.full;
+      if (!stats.explaining) return scanCollection(collection, filter.matches, direction, stats);
+      const counts = execution.countsOf(this);
+      return scanCollection(collection, (doc) => ++counts.docsExamined > 0 && filter.matches(doc), direction, stats);
+    },
+  };
+}
+
+const shown = (count: number): number | bigint => narrowestInteger(Math.min(count, Number.MAX_SAFE_INTEGER));
+
+function sortNode(input: PlanNode, sort: Sort, limit: number | undefined): PlanNode {
+  return {
+    stage: 'SORT',
+    inputs: [input],
+    details: () => ({
+      sortPattern: sort.spec,
+      memLimit: MAX_OPERATOR_BYTES,
+      limitAmount: limit && shown(limit),
+      type: 'simple',
+    }),
+    run(execution) {
+      execution.stats.hasSortStage = true;
+      return sort.sort(execution.open(input), limit);
+    },
+  };
+}
+
+function sliceNode(stage: 'SKIP' | 'LIMIT', input: PlanNode, count: number): PlanNode {
+  const skips = stage === 'SKIP';
+  return {
+    stage,
+    inputs: [input],
+    details: () => (skips ? { skipAmount: shown(count) } : { limitAmount: shown(count) }),
+    run: (execution) => sliceStream(execution.open(input), skips ? count : 0, skips ? Infinity : count),
+  };
+}
+
+/** Adds the query's sort, skip and limit. */
+export function completePlan({ sort, skip = 0, limit }: Query, { node, sorted }: Access): PlanNode {
+  const sorts = sort !== undefined && !sorted;
+  let root = sorts ? sortNode(node, sort, limit === undefined ? undefined : skip + limit) : node;
+  if (skip > 0) root = sliceNode('SKIP', root, skip);
+  return limit === undefined || sorts ? root : sliceNode('LIMIT', root, limit);
+}

@@ -1,0 +1,97 @@
+/*
+ * A plan is a tree of nodes, named as MongoDB names its stages. Nodes are immutable and may run many
+ * times; what one run counts belongs to its execution.
+ */
+import { PAUSE, SLICE_LENGTH } from '../../language/stream.ts';
+import type { Stream } from '../../language/stream.ts';
+import type { IndexEntry, OrderedIndex } from '../../storage/ordered-index.ts';
+import { formatValue } from '../../values/index.ts';
+import type { Doc, MaybeValue } from '../../values/index.ts';
+import type { QueryStats } from '../stats.ts';
+
+/** An entry that an index scan found. */
+export interface Hit {
+  readonly index: OrderedIndex;
+  readonly entry: IndexEntry;
+}
+
+export class Counts {
+  returned = 0;
+  exhausted = false;
+  keysExamined = 0;
+  docsExamined = 0;
+  seeks = 0;
+  dupsTested = 0;
+  dupsDropped = 0;
+}
+
+export type Measure = Exclude<keyof Counts, 'returned' | 'exhausted'>;
+
+export interface PlanNode<T = Doc> {
+  readonly stage: string;
+  readonly inputs?: readonly PlanNode<unknown>[];
+  /** The index that this node itself reads. */
+  readonly index?: OrderedIndex;
+  /** The counts that it keeps, for `explain`. */
+  readonly measures?: readonly Measure[];
+  /** Its own fields in `explain`. */
+  details?(): Readonly<Record<string, MaybeValue>>;
+  /** Reads its inputs with `execution.open`. */
+  run(execution: Execution): Stream<T>;
+}
+
+/** A way to reach the documents that match a query's filter. */
+export interface Access {
+  readonly node: PlanNode;
+  /** They come in the order of the query's sort. */
+  readonly sorted?: boolean;
+  /** They are made from index keys. */
+  readonly covered?: boolean;
+}
+
+export function nodesOf(node: PlanNode<unknown>): PlanNode<unknown>[] {
+  return [node, ...(node.inputs ?? []).flatMap(nodesOf)];
+}
+
+export function summaryOf(root: PlanNode): string {
+  const leaves = nodesOf(root).filter(({ inputs }) => inputs === undefined);
+  return leaves
+    .map(({ stage, index }) => (index ? `${stage} ${formatValue(index.definition.keyPattern)}` : stage))
+    .join(', ');
+}
+
+function* counted<T>(stream: Stream<T>, counts: Counts): Stream<T> {
+  for (const item of stream) {
+    if (item !== PAUSE) counts.returned++;
+    yield item;
+  }
+  counts.exhausted = true;
+}
+
+/** One run of a plan. In a trial, an index scan pauses after every key, so that plans can take turns. */
+export class Execution {
+  /** How many keys a scan examines between two pauses. */
+  readonly stride: number;
+  private readonly counts: Map<PlanNode<unknown>, Counts> | undefined;
+
+  constructor(
+    readonly stats: QueryStats,
+    readonly isTrial = false,
+  ) {
+    this.stride = isTrial ? 1 : SLICE_LENGTH;
+    this.counts = stats.explaining ? new Map() : undefined;
+  }
+
+  open<T>(node: PlanNode<T>): Stream<T> {
+    if (this.counts !== undefined) return counted(node.run(this), this.countsOf(node));
+    if (node.index !== undefined && !this.isTrial) node.index.usage.operations++;
+    return node.run(this);
+  }
+
+  /** They are kept only while explaining. */
+  countsOf(node: PlanNode<unknown>): Counts {
+    const counts = this.counts?.get(node) ?? new Counts();
+    this.counts?.set(node, counts);
+    return counts;
+  }
+}
