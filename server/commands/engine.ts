@@ -1,8 +1,8 @@
 import { PlanCaches } from '../planner/plan-cache.ts';
 import { CursorRegistry } from '../sessions/cursor-registry.ts';
-import { Catalog } from '../storage/catalog.ts';
 import { Clock } from '../storage/clock.ts';
 import { Random } from '../storage/random.ts';
+import { initialCatalog } from '../storage/system-collections.ts';
 import type { Client } from './client.ts';
 
 export interface EngineSettings {
@@ -15,7 +15,7 @@ export class Engine {
   readonly clock = new Clock();
   readonly random = new Random();
   readonly cursors = new CursorRegistry(this.clock, this.random);
-  readonly catalog = new Catalog();
+  readonly catalog = initialCatalog(this.random);
   readonly planCaches = new PlanCaches();
   readonly clients = new Set<Client>();
   private clientsSeen = 0;

@@ -6,7 +6,7 @@ import type { Stream, Work } from '../language/stream.ts';
 import { QueryStats } from '../planner/stats.ts';
 import { Deadline } from '../sessions/deadline.ts';
 import type { Catalog } from '../storage/catalog.ts';
-import type { Collection } from '../storage/collection.ts';
+import type { CollectionSettings } from '../storage/collection.ts';
 import { Namespace } from '../storage/namespace.ts';
 import { DateTime } from '../values/index.ts';
 import type { Binary, ObjectId, Doc, Timestamp, Value } from '../values/index.ts';
@@ -57,9 +57,13 @@ export class Operation implements Runtime {
     return Namespace.checked(this.db, collection);
   }
 
-  /** The context to compile in. A statement's own collation wins over the collection's. */
-  queryContext(collection: Collection | undefined, collation?: Doc, variables?: Doc): QueryContext {
-    const collator = collation?.size ? parseCollation(collation) : collection?.settings.collator;
+  /** The context to compile in. A statement's own collation wins over that of the collection or view. */
+  queryContext(
+    owner: { readonly settings: Pick<CollectionSettings, 'collator'> } | undefined,
+    collation?: Doc,
+    variables?: Doc,
+  ): QueryContext {
+    const collator = collation?.size ? parseCollation(collation) : owner?.settings.collator;
     return withLet({ runtime: this, collator, variables: NO_VARIABLES }, variables);
   }
 

@@ -29,7 +29,7 @@ function withGossip(reply: DocBuilder, { settings, clock }: Engine): Doc {
 }
 
 export function successReply(result: Doc, engine: Engine): Doc {
-  return withGossip(new DocBuilder().addAll(result).add('ok', SUCCEEDED), engine);
+  return withGossip(new DocBuilder().addAll(result).add('ok', result.has('ok') ? undefined : SUCCEEDED), engine);
 }
 
 export function errorReply({ code, message, labels, details }: ServerError, engine: Engine): Doc {

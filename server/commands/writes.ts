@@ -2,8 +2,8 @@
 import { Collection } from '../storage/collection.ts';
 import type { CollectionSettings } from '../storage/collection.ts';
 import type { Namespace } from '../storage/namespace.ts';
-import { checkStorable, withIdFirst } from '../storage/storable.ts';
 import { Doc } from '../values/index.ts';
+import { admit, checkWritable, nextToEvict } from './catalog/write-rules.ts';
 import type { Operation } from './operation.ts';
 
 export const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
@@ -29,7 +29,9 @@ export function dropCollection(operation: Operation, collection: Collection): vo
 
 /** The collection that an update or a delete is aimed at, if it exists. */
 export function collectionToWrite(operation: Operation, namespace: Namespace): Collection | undefined {
-  return operation.catalog.collection(namespace);
+  const collection = operation.catalog.collection(namespace);
+  checkWritable(operation, namespace, collection);
+  return collection;
 }
 
 /** The collection that an insert is aimed at, created if need be. */
@@ -42,33 +44,32 @@ export function insertDocument(
   operation: Operation,
   collection: Collection,
   doc: Doc,
-  _options: WriteOptions = {},
+  options: WriteOptions = {},
 ): Doc {
-  const { random, clock } = operation.engine;
-  const stored = withIdFirst(doc.has('_id') ? doc : doc.with('_id', random.objectId(clock.now())));
-  checkStorable(stored);
+  const stored = admit(operation, collection, doc, options.bypassDocumentValidation);
   collection.insert(collection.allocateRecordId(), stored);
   operation.nextTimestamp();
+  for (let old = nextToEvict(collection); old; old = nextToEvict(collection))
+    deleteDocument(operation, collection, old);
   return stored;
 }
 
-/** Returns the document as stored. `before` must be the stored version: after a pause, read it again with `findById`. */
+/** Returns the document as stored. `before` must be the stored version: after a pause, read it again with `reread`. */
 export function updateDocument(
   operation: Operation,
   collection: Collection,
   before: Doc,
   after: Doc,
-  _options: WriteOptions = {},
+  options: WriteOptions = {},
 ): Doc {
-  const stored = withIdFirst(after);
-  checkStorable(stored);
-  collection.replace(collection.recordIdOf(before.get('_id')!)!, stored);
+  const stored = admit(operation, collection, after, options.bypassDocumentValidation, before);
+  collection.replace(collection.locate(before)!, stored);
   operation.nextTimestamp();
   return stored;
 }
 
 /** `doc` must still be stored. */
 export function deleteDocument(operation: Operation, collection: Collection, doc: Doc): void {
-  collection.remove(collection.recordIdOf(doc.get('_id')!)!);
+  collection.remove(collection.locate(doc)!);
   operation.nextTimestamp();
 }

@@ -13,6 +13,16 @@ export function checkNotDropped(collection: Collection): void {
   if (collection.dropped) fail(Code.QueryPlanKilled, `collection dropped: ${collection.namespace.full}`);
 }
 
+/** A reader of a capped collection cannot go on once the document that it read last has been evicted. */
+function checkPosition(collection: Collection, last: RecordId): void {
+  checkNotDropped(collection);
+  if (last > 0 && last <= collection.evictedThrough) positionLost();
+}
+
+export function positionLost(): never {
+  return fail(Code.CappedPositionLost, 'CollectionScan died due to position in capped collection being deleted.');
+}
+
 function readAhead(collection: Collection, after: RecordId, direction: number, count: number): [RecordId[], Doc[]] {
   const ids: RecordId[] = [];
   const docs: Doc[] = [];
@@ -39,14 +49,14 @@ export function* scanCollection(
 ): Stream {
   let position = direction > 0 ? 0 : Number.MAX_SAFE_INTEGER;
   for (let count = FIRST_READ_AHEAD; ; count = Math.min(count * 4, SLICE_LENGTH)) {
-    checkNotDropped(collection);
+    checkPosition(collection, position);
     const version = collection.version;
     const [ids, docs] = readAhead(collection, position, direction, count);
     if (ids.length === 0) return;
     for (let i = 0; i < ids.length; i++) {
       let doc: Doc | undefined = docs[i];
       if (collection.version !== version) {
-        checkNotDropped(collection);
+        checkPosition(collection, ids[i - 1] ?? position);
         doc = collection.records.get(ids[i]);
         if (doc === undefined) continue;
       }

@@ -1,6 +1,9 @@
-import { Code, fail } from '../values/index.ts';
+import { Code, fail, notImplemented } from '../values/index.ts';
 import type { Collection } from './collection.ts';
+import { BUCKETS_PREFIX } from './namespace.ts';
 import type { Namespace } from './namespace.ts';
+import { VIEWS_COLLECTION, readView } from './view.ts';
+import type { View } from './view.ts';
 
 /** Every database and collection. A database exists for as long as it holds something. */
 export class Catalog {
@@ -25,8 +28,35 @@ export class Catalog {
     return [...(this.databases.get(db)?.values() ?? [])];
   }
 
-  collection({ db, collection }: Namespace): Collection | undefined {
-    return this.databases.get(db)?.get(collection);
+  /** A view is no collection; a time series collection is one. */
+  collection(namespace: Namespace): Collection | undefined {
+    return this.databases.get(namespace.db)?.get(namespace.collection) ?? this.absent(namespace);
+  }
+
+  view({ db, collection, full }: Namespace): View | undefined {
+    const collections = this.databases.get(db);
+    const stored = collections?.has(collection) ? undefined : collections?.get(VIEWS_COLLECTION)?.findById(full);
+    return stored && readView(stored);
+  }
+
+  viewsIn(db: string): View[] {
+    const collections = this.databases.get(db);
+    const stored = collections?.get(VIEWS_COLLECTION)?.records.valuesArray() ?? [];
+    return stored.map(readView).filter(({ namespace }) => !collections!.has(namespace.collection));
+  }
+
+  /** Whether MongoDB treats it as a view, as it does a time series collection. */
+  isViewLike(namespace: Namespace): boolean {
+    const collection = this.collection(namespace);
+    return (collection === undefined ? this.view(namespace) : collection.settings.timeSeries) !== undefined;
+  }
+
+  /** MongoDB has documents in some collections that do not exist here. They must not read as empty. */
+  private absent({ db, collection: name, full }: Namespace): undefined {
+    if (full === 'local.oplog.rs') notImplemented('the oplog (local.oplog.rs)');
+    if (!name.startsWith(BUCKETS_PREFIX)) return undefined;
+    const series = this.databases.get(db)?.get(name.slice(BUCKETS_PREFIX.length))?.settings.timeSeries;
+    return series && notImplemented(`direct access to the buckets of a time series collection (${full})`);
   }
 
   /** Its name must be free. */

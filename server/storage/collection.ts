@@ -6,26 +6,30 @@
  * A write computes and checks every index key before it changes anything, so it happens whole or not at all.
  */
 import { bsonSize, valuesIdentical } from '../values/index.ts';
-import type { Binary, Collator, Doc, Value } from '../values/index.ts';
+import type { Binary, Doc, Value } from '../values/index.ts';
 import { Tree } from '../values/tree.ts';
-import { idIndexDefinition } from './index-definition.ts';
+import { clusteredIndexDefinition, idIndexDefinition } from './index-definition.ts';
 import type { IndexDefinition } from './index-definition.ts';
 import type { Namespace } from './namespace.ts';
-import { OrderedIndex } from './ordered-index.ts';
+import { OrderedIndex, recordIdIn } from './ordered-index.ts';
 import type { RecordId } from './ordered-index.ts';
+import type { CollectionSettings } from './settings.ts';
+import { bucketsOf } from './time-series.ts';
 
-/** What `create` and `collMod` set. Immutable: a change replaces it. */
-export interface CollectionSettings {
-  /** As `listCollections` shows them. */
-  readonly options: Doc;
-  readonly collator: Collator | undefined;
-}
+export type { CollectionSettings };
 
 interface Contents {
   readonly records: Tree<RecordId, Doc>;
-  /** The `_id` index comes first. */
+  /** The `_id` index comes first. A time series collection has none. */
   readonly indexes: OrderedIndex[];
   dataSize: number;
+}
+
+/** Common to all forks, so that a transaction's inserts keep their ids when it commits. */
+interface RecordIds {
+  next: RecordId;
+  /** In a time series collection, where `_id` tells no record from another. It knows former versions too. */
+  readonly ofMeasurement: WeakMap<Doc, RecordId> | undefined;
 }
 
 const byRecordId = (a: RecordId, b: RecordId): number => a - b;
@@ -35,6 +39,8 @@ export class Collection {
   version = 0;
   /** Set when it leaves its catalog, which ends its cursors. */
   dropped = false;
+  /** The newest record that a capped collection has evicted. */
+  evictedThrough: RecordId = 0;
   private shared = false;
 
   private constructor(
@@ -42,19 +48,22 @@ export class Collection {
     readonly uuid: Binary,
     public settings: CollectionSettings,
     private contents: Contents,
-    /** Common to all forks, so that a transaction's inserts keep their ids when it commits. */
-    private readonly recordIds: { next: RecordId },
+    private readonly recordIds: RecordIds,
   ) {}
 
   static create(namespace: Namespace, uuid: Binary, settings: CollectionSettings): Collection {
     const records = new Tree<RecordId, Doc>(undefined, byRecordId);
-    const indexes = [new OrderedIndex(idIndexDefinition(settings.collator))];
-    return new Collection(namespace, uuid, settings, { records, indexes, dataSize: 0 }, { next: 1 });
+    const { collator, clustered, timeSeries } = settings;
+    const idIndex =
+      clustered === undefined ? idIndexDefinition(collator) : clusteredIndexDefinition(clustered, collator);
+    const indexes = timeSeries ? [] : [new OrderedIndex(idIndex)];
+    const recordIds = { next: 1, ofMeasurement: timeSeries && new WeakMap<Doc, RecordId>() };
+    return new Collection(namespace, uuid, settings, { records, indexes, dataSize: 0 }, recordIds);
   }
 
   /** An independent copy, in constant time; under another name, for a rename. */
-  fork(namespace = this.namespace): Collection {
-    const copy = new Collection(namespace, this.uuid, this.settings, this.contents, this.recordIds);
+  fork(namespace = this.namespace, uuid = this.uuid): Collection {
+    const copy = new Collection(namespace, uuid, this.settings, this.contents, this.recordIds);
     this.shared = copy.shared = true;
     return copy;
   }
@@ -88,6 +97,25 @@ export class Collection {
     return recordId === undefined ? undefined : this.contents.records.get(recordId);
   }
 
+  /** The record that this document was read from. It may have changed since. */
+  locate(doc: Doc): RecordId | undefined {
+    const { ofMeasurement } = this.recordIds;
+    return ofMeasurement ? ofMeasurement.get(doc) : this.recordIdOf(doc.get('_id')!);
+  }
+
+  /** The stored version of a document that was read earlier. */
+  reread(doc: Doc): Doc | undefined {
+    const recordId = this.locate(doc);
+    return recordId === undefined ? undefined : this.contents.records.get(recordId);
+  }
+
+  /** A fresh list of all records. */
+  naturalOrder(): RecordId[] {
+    const { clustered, timeSeries } = this.settings;
+    if (timeSeries) return bucketsOf(this.records, timeSeries).flatMap(({ recordIds }) => recordIds);
+    return clustered === undefined ? this.records.keysArray() : this.indexes[0].entries.keysArray().map(recordIdIn);
+  }
+
   allocateRecordId(): RecordId {
     return this.recordIds.next++;
   }
@@ -98,6 +126,7 @@ export class Collection {
     contents.indexes.forEach((index, i) => index.checkUnique(keys[i], id, this.namespace));
     contents.indexes.forEach((index, i) => keys[i].forEach((key) => index.add(key, id)));
     contents.records.set(id, doc);
+    this.recordIds.ofMeasurement?.set(doc, id);
     contents.dataSize += bsonSize(doc);
   }
 
@@ -116,6 +145,7 @@ export class Collection {
       changes[i]?.added.forEach((key) => index.add(key, id));
     });
     contents.records.set(id, after);
+    this.recordIds.ofMeasurement?.set(after, id);
     contents.dataSize += bsonSize(after) - bsonSize(before);
   }
 

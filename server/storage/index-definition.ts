@@ -69,3 +69,10 @@ export function idIndexDefinition(collator: Collator | undefined): IndexDefiniti
     keysOf: (doc) => [[doc.get('_id') ?? null]],
   };
 }
+
+/** To MongoDB this is the collection's own order rather than an index, but it lists it as one. */
+export function clusteredIndexDefinition(name: string, collator: Collator | undefined): IndexDefinition {
+  const index = idIndexDefinition(collator);
+  const spec = Doc.of({ v: 2, key: index.keyPattern, name, unique: true, collation: collator?.spec, clustered: true });
+  return { ...index, name, spec };
+}

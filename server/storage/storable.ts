@@ -19,11 +19,15 @@ export function withIdFirst(doc: Doc): Doc {
 /** Checks what every stored document must satisfy. Its `_id` is first. */
 export function checkStorable(doc: Doc): void {
   if (doc.keys.includes('_id', 1)) fail(Code.BadValue, "can't have multiple _id fields in one document");
+  checkExtent(doc);
+  checkIdValue(doc.valueAt(0));
+}
+
+export function checkExtent(doc: Doc): void {
   if (bsonSize(doc, MAX_DOCUMENT_BYTES) > MAX_DOCUMENT_BYTES) {
     fail(Code.BSONObjectTooLarge, `The document is larger than ${MAX_DOCUMENT_BYTES} bytes`);
   }
   if (nestsDeeperThan(doc, MAX_STORED_DEPTH)) {
     fail(Code.Overflow, `A stored document may not have more than ${MAX_STORED_DEPTH} levels of nesting`);
   }
-  checkIdValue(doc.valueAt(0));
 }

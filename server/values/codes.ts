@@ -84,6 +84,7 @@ export const Code = {
   InvalidViewDefinition: 182,
   ClientMetadataCannotBeMutated: 186,
   PrimarySteppedDown: 189,
+  ViewPipelineMaxSizeExceeded: 195,
   InvalidIndexSpecificationOption: 197,
   CannotBuildIndexKeys: 201,
   NoSuchSession: 206,

@@ -96,7 +96,9 @@ function compileWriter(options: MergeOptions, context: PipelineContext<Aggregati
   const { operation } = context.host;
   const { bypassDocumentValidation } = context.host.options;
   const { target, whenMatched, whenNotMatched } = options;
-  const index = uniqueIndex(collectionToWrite(operation, target), options.on, context);
+  const existing = collectionToWrite(operation, target);
+  if (existing?.settings.timeSeries) fail(Code.InvalidOptions, '$merge cannot write to a time-series collection');
+  const index = uniqueIndex(existing, options.on, context);
   const on = index?.keyPattern.keys ?? options.on;
   const paths = on.map((path) => path.split('.'));
   const allowsNull = index !== undefined && !isTruthy(index.spec.get('sparse'));

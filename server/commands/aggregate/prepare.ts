@@ -2,16 +2,18 @@ import { compilePipeline } from '../../language/pipeline/compile.ts';
 import type { PipelineNamespace } from '../../language/pipeline/host.ts';
 import type { Pipeline, PipelineContext } from '../../language/pipeline/stage.ts';
 import { Namespace } from '../../storage/namespace.ts';
-import type { Value } from '../../values/index.ts';
+import type { Collator, Value } from '../../values/index.ts';
+import { readsThroughView, resolveView } from '../catalog/view-resolution.ts';
 import type { Operation } from '../operation.ts';
 import type { AggregationHost, AggregationOptions } from './host.ts';
-import { openSource } from './source.ts';
+import { openCollectionOrView, openSource } from './source.ts';
 import type { PipelinePlan } from './source.ts';
 import { SERVER_STAGES } from './stages.ts';
 
 export interface PreparedPipeline extends PipelinePlan {
-  /** As it was written. */
+  /** As it was written, after the stages of a view. */
   readonly pipeline: Pipeline;
+  readonly collator: Collator | undefined;
 }
 
 /** The context for a pipeline that a command runs on a namespace. */
@@ -21,16 +23,18 @@ export function pipelineContext(
   options: AggregationOptions = {},
 ): PipelineContext<AggregationHost> {
   const { db, collection: name } = namespace;
-  const collection = name === undefined ? undefined : operation.catalog.collection(Namespace.checked(db, name));
+  const named = name === undefined ? undefined : Namespace.checked(db, name);
+  const view = named && operation.catalog.view(named);
+  const owner = view ? { settings: view } : named && operation.catalog.collection(named);
   const host: AggregationHost = {
     operation,
     options,
     stages: SERVER_STAGES,
     allowDiskUse: options.allowDiskUse ?? true,
-    open: (context) => openSource(operation, context),
+    open: (context) => openCollectionOrView(operation, context),
   };
   const within = operation.generic.autocommit === undefined ? [] : (['transaction'] as const);
-  return { ...operation.queryContext(collection, options.collation, options.let), host, namespace, within };
+  return { ...operation.queryContext(owner, options.collation, options.let), host, namespace, within };
 }
 
 /** Compiles and plans a pipeline on a collection or a view. Nothing is read or written until `run`. */
@@ -40,7 +44,15 @@ export function preparePipeline(
   specs: readonly Value[],
   options: AggregationOptions = {},
 ): PreparedPipeline {
-  const context = pipelineContext(operation, namespace, options);
-  const pipeline = compilePipeline(specs, context);
-  return { pipeline, ...openSource(operation, context).plan(pipeline.stages, options.hint) };
+  const named = pipelineContext(operation, namespace, options);
+  const view = readsThroughView(operation.catalog, namespace, specs)
+    ? resolveView(operation.catalog, named)
+    : undefined;
+  const context = view ? { ...named, namespace: view.namespace } : named;
+  const pipeline = compilePipeline(view ? [...view.specs, ...specs] : specs, context);
+  return {
+    pipeline,
+    collator: context.collator,
+    ...openSource(operation, context).plan(pipeline.stages, options.hint),
+  };
 }

@@ -1,6 +1,7 @@
 // Where a pipeline meets storage: its namespace is opened, and its leading stages become a query.
 import { compileFilter } from '../../language/match/index.ts';
 import type { Filter } from '../../language/match/index.ts';
+import { compilePipeline } from '../../language/pipeline/compile.ts';
 import type { PipelineSource } from '../../language/pipeline/host.ts';
 import { optimize } from '../../language/pipeline/optimize.ts';
 import { runStages } from '../../language/pipeline/stage.ts';
@@ -11,6 +12,7 @@ import { planQuery } from '../../planner/plan.ts';
 import type { Plan, Query, QueryPlan } from '../../planner/plan.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Doc } from '../../values/index.ts';
+import { resolveView } from '../catalog/view-resolution.ts';
 import type { Operation } from '../operation.ts';
 
 /** A pipeline that is ready to run, or to be explained. */
@@ -62,7 +64,17 @@ function prober(query: Pick<Query, 'collection' | 'context' | 'stats'>): Pipelin
   return (filter) => ((budget -= COST_OF_A_QUERY) > 0 ? run(filter) : undefined);
 }
 
-/** Opens `context.namespace`, for the command itself and for every stage that reads another collection. */
+/** For a stage that reads another namespace. A view's stages come before its own. */
+export function openCollectionOrView(operation: Operation, outer: PipelineContext): StoredSource {
+  const { namespace, specs } = resolveView(operation.catalog, outer) ?? { namespace: outer.namespace, specs: [] };
+  const context = { ...outer, namespace };
+  const source = openSource(operation, context);
+  if (specs.length === 0) return source;
+  const { stages } = compilePipeline(specs, context);
+  return { probe: () => undefined, plan: (written, hint) => source.plan([...stages, ...written], hint) };
+}
+
+/** Opens `context.namespace`, which is not a view. */
 export function openSource(operation: Operation, context: PipelineContext): StoredSource {
   const { db, collection: name } = context.namespace;
   const collection = name === undefined ? undefined : operation.catalog.collection(Namespace.checked(db, name));

@@ -1,4 +1,5 @@
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
+import { listCatalogStage, listClusterCatalogStage } from '../catalog/stages.ts';
 import type { AggregationHost } from './host.ts';
 import { mergeStage } from './merge.ts';
 import { outStage } from './out.ts';
@@ -6,6 +7,8 @@ import { outStage } from './out.ts';
 /** The stages that need the server, by name. They reach it through `context.host.operation`. */
 export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>> = new Map(
   Object.entries<StageDefinition<AggregationHost>>({
+    $listCatalog: listCatalogStage,
+    $listClusterCatalog: listClusterCatalogStage,
     $merge: mergeStage,
     $out: outStage,
   }),

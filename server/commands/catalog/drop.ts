@@ -1,26 +1,69 @@
-import { Doc } from '../../values/index.ts';
+import { field, required } from '../../language/fields.ts';
+import { BUCKETS_PREFIX, Namespace } from '../../storage/namespace.ts';
+import { VIEWS_COLLECTION } from '../../storage/view.ts';
+import { Code, Doc, fail } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
+import { checkCollectionUuid } from '../crud/query.ts';
 import { collectionName } from '../generic-fields.ts';
+import type { Operation } from '../operation.ts';
 import { dropCollection } from '../writes.ts';
+import { indexCount } from './index-rules.ts';
+import { removeView } from './view-store.ts';
+
+const NOT_ONE = 5255100;
+
+const DROPPABLE_SYSTEM_COLLECTIONS = [VIEWS_COLLECTION, 'system.js', 'system.profile'];
+
+/** Dropping the buckets of a time series collection drops the collection. */
+function withoutBucketsPrefix(operation: Operation, named: Namespace): Namespace | undefined {
+  if (!named.collection.startsWith(BUCKETS_PREFIX)) return named;
+  const series = new Namespace(named.db, named.collection.slice(BUCKETS_PREFIX.length));
+  return operation.catalog.collection(series)?.settings.timeSeries && series;
+}
+
+function checkDroppable({ catalog }: Operation, namespace: Namespace): void {
+  const { db, collection: name, full } = namespace;
+  if (namespace.isSystem && !DROPPABLE_SYSTEM_COLLECTIONS.includes(name)) {
+    fail(Code.IllegalOperation, `can't drop system collection ${full}`);
+  }
+  if (name === VIEWS_COLLECTION && catalog.collectionsIn(db).some(({ settings }) => settings.timeSeries)) {
+    fail(Code.CommandFailed, `cannot drop collection ${full} when time-series collections are present`);
+  }
+}
 
 export const drop = defineCommand({
   name: 'drop',
   writes: true,
-  fields: { drop: collectionName },
+  fields: { drop: collectionName, collectionUUID: field.uuid },
   run(args, operation) {
-    const collection = operation.catalog.collection(operation.namespace(args.drop));
-    if (collection === undefined) return Doc.EMPTY;
+    const namespace = withoutBucketsPrefix(operation, operation.namespace(args.drop));
+    if (namespace === undefined) return Doc.EMPTY;
+    checkCollectionUuid(operation, namespace, args.collectionUUID);
+    const collection = operation.catalog.collection(namespace);
+    if (collection === undefined) {
+      if (operation.catalog.view(namespace) === undefined) return Doc.EMPTY;
+      removeView(operation, namespace);
+      operation.nextTimestamp();
+      return Doc.of({ ns: namespace.full });
+    }
+    checkDroppable(operation, namespace);
+    if (collection.settings.timeSeries) removeView(operation, namespace);
     dropCollection(operation, collection);
-    return Doc.of({ nIndexesWas: collection.indexes.length, ns: collection.namespace.full });
+    return Doc.of({ nIndexesWas: indexCount(collection), ns: namespace.full });
   },
 });
 
 export const dropDatabase = defineCommand({
   name: 'dropDatabase',
   writes: true,
-  fields: {},
-  run(_args, operation) {
-    for (const collection of operation.catalog.collectionsIn(operation.db)) dropCollection(operation, collection);
+  fields: { dropDatabase: required(field.integer) },
+  run(args, operation) {
+    const { db, catalog, engine } = operation;
+    if (args.dropDatabase !== 1) fail(NOT_ONE, 'Have to pass 1 as the dropDatabase parameter');
+    if (db === 'admin' || (db === 'local' && engine.settings.replicaSet !== undefined)) {
+      fail(Code.IllegalOperation, `Dropping the '${db}' database is prohibited.`);
+    }
+    for (const collection of catalog.collectionsIn(db)) dropCollection(operation, collection);
     return Doc.EMPTY;
   },
 });

@@ -106,7 +106,7 @@ export const bulkWrite = defineCommand({
     const { ops } = args;
     const targets = args.nsInfo.map(({ ns, collectionUUID }) => ({
       ...args,
-      namespace: Namespace.parse(ns),
+      namespace: Namespace.parse(ns).writable(),
       collectionUUID,
     }));
     const stray = ops.findIndex(({ namespace }) => namespace >= targets.length);

@@ -6,6 +6,7 @@ import type { Stream, Work } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Query } from '../../planner/plan.ts';
 import { Code, Doc, INT64_MIN, exactInt64, fail, isNumeric, narrowestInteger } from '../../values/index.ts';
+import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -54,6 +55,8 @@ export const count = defineCommand({
   reads: true,
   fields: FIELDS,
   async run(args, operation) {
+    const view = planViewRead(operation, operation.namespace(args.count), { ...args, filter: args.query });
+    if (view) return Doc.of({ n: narrowestInteger(await operation.complete(lengthOf(view.run()))) });
     const query = countQuery(args, operation);
     const { collection, filter, hint, skip = 0, limit = Infinity } = query;
     const n =

@@ -15,6 +15,7 @@ import {
   isArray,
 } from '../../values/index.ts';
 import type { Collator, MaybeValue, Path, Value } from '../../values/index.ts';
+import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -80,6 +81,12 @@ export const distinct = defineCommand({
   fields: FIELDS,
   async run(args, operation) {
     const query = distinctQuery(args, operation);
+    const view = planViewRead(operation, operation.namespace(args.distinct), { ...args, filter: args.query });
+    if (view) {
+      const values = await operation.complete(distinctValues(view.run(), args.key.split('.'), view.collator));
+      // Of all MongoDB's replies, this one has an int32 for `ok`.
+      return Doc.of({ values, ok: 1 });
+    }
     const work = distinctValues(planQuery(query).run(), args.key.split('.'), query.context.collator);
     return Doc.of({ values: await operation.complete(work) });
   },

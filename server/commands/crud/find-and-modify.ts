@@ -42,7 +42,7 @@ const usesPositional = (projection: Doc): boolean =>
 
 export function planFindAndModify(args: Arguments, operation: Operation): PlannedWrite & { project(doc: Doc): Doc } {
   // The name is read by position, since the command has two spellings.
-  const namespace = operation.namespace(collectionName(operation.request.valueAt(0), 'findAndModify'));
+  const namespace = operation.namespace(collectionName(operation.request.valueAt(0), 'findAndModify')).writable();
   checkCombination(args);
   const { update, fields = Doc.EMPTY } = args;
   const target = { ...args, namespace };

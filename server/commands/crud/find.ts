@@ -10,6 +10,7 @@ import { planQuery } from '../../planner/plan.ts';
 import type { Query, QueryPlan } from '../../planner/plan.ts';
 import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
@@ -131,9 +132,11 @@ export const find = defineCommand({
   allowedInTransaction: true,
   fields: FIELDS,
   run(args, operation) {
-    const { query, run } = planFind(args, operation);
     const { batchSize, singleBatch, noCursorTimeout: noTimeout } = args;
     const namespace = operation.namespace(args.find);
+    const view = planViewRead(operation, namespace, args);
+    if (view) return cursorReply(operation, view.run(), { namespace, batchSize, singleBatch, looksAhead: true });
+    const { query, run } = planFind(args, operation);
     return cursorReply(operation, run(), { namespace, limit: query.limit, batchSize, singleBatch, noTimeout });
   },
 });

@@ -12,7 +12,7 @@ export const insert = defineCommand({
   allowedInTransaction: true,
   fields: { insert: collectionName, documents: required(documents), ...BATCH_FIELDS },
   async run(args, operation) {
-    const target = { ...args, namespace: operation.namespace(args.insert) };
+    const target = { ...args, namespace: operation.namespace(args.insert).writable() };
     const outcomes = await runBatch(operation, args.documents, args.ordered, (doc) =>
       runInsert(operation, target, doc),
     );

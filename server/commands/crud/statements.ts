@@ -15,6 +15,7 @@ import type { Collection } from '../../storage/collection.ts';
 import type { Namespace } from '../../storage/namespace.ts';
 import { Code, Doc, Regex, fail, isArray } from '../../values/index.ts';
 import type { Binary, Value } from '../../values/index.ts';
+import { checkTimeSeriesUpdate } from '../catalog/time-series.ts';
 import type { Operation } from '../operation.ts';
 import { collectionToInsert, collectionToWrite, deleteDocument, insertDocument, updateDocument } from '../writes.ts';
 import { checkCollectionUuid, compileQuery, contextOf } from './query.ts';
@@ -107,7 +108,7 @@ function* forEachMatch(query: Query, plan: Plan, visit: (doc: Doc, collection: C
       disturbed ||= collection.version !== version;
       continue;
     }
-    const doc = disturbed ? collection.findById(found.get('_id')!) : found;
+    const doc = disturbed ? collection.reread(found) : found;
     if (doc === found || (doc !== undefined && limit === undefined && filter.matches(doc))) visit(doc, collection);
     else if (limit !== undefined) return yield* forEachMatch(query, plan, visit);
   }
@@ -138,6 +139,7 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
   const query = queryOf(operation, target, statement, constants);
   const { filter, context } = query;
   const update = compileUpdate(statement.update, context, { filter, arrayFilters, keepEmptyTimestamps });
+  checkTimeSeriesUpdate(query.collection, statement, filter);
   if (multi && update.kind === 'replacement')
     fail(Code.FailedToParse, 'multi update is not supported for replacement-style update');
   if (upsert && someNode(filter.root, ({ kind }) => kind === 'expr')) {

@@ -38,7 +38,7 @@ export const update = defineCommand({
   allowedInTransaction: true,
   fields: { update: collectionName, updates: required(field.arrayOf(statement)), let: field.document, ...BATCH_FIELDS },
   async run(args, operation) {
-    const target = { ...args, namespace: operation.namespace(args.update) };
+    const target = { ...args, namespace: operation.namespace(args.update).writable() };
     const outcomes = await runBatch(operation, args.updates, args.ordered, (one) =>
       planUpdate(operation, target, one).run(),
     );

@@ -4,8 +4,9 @@ import type { Collection } from '../../storage/collection.ts';
 import { idIndexDefinition } from '../../storage/index-definition.ts';
 import type { IndexDefinition } from '../../storage/index-definition.ts';
 import { isNewIndex } from '../../storage/indexes/conflicts.ts';
-import { defineIndex, withKnownOptions } from '../../storage/indexes/define.ts';
+import { withKnownOptions } from '../../storage/indexes/define.ts';
 import { Code, Doc, fail, isNumeric } from '../../values/index.ts';
+import { defineIndexOn, indexCount } from '../catalog/index-rules.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -61,7 +62,7 @@ export const createIndexes = defineCommand({
     const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);
     const before = all.length;
     const specs = args.ignoreUnknownIndexOptions ? args.indexes.map(withKnownOptions) : args.indexes;
-    for (const definition of specs.map((spec) => defineIndex(spec, existing?.settings.collator))) {
+    for (const definition of specs.flatMap((spec) => defineIndexOn(existing, spec))) {
       if (isNewIndex(definition, all)) all.push(definition);
     }
     const collection = collectionToInsert(operation, namespace);
@@ -69,8 +70,8 @@ export const createIndexes = defineCommand({
     if (builds) buildIndexes(operation, collection, all.slice(before));
     const replicated = operation.engine.settings.replicaSet !== undefined;
     return Doc.of({
-      numIndexesBefore: before,
-      numIndexesAfter: all.length,
+      numIndexesBefore: indexCount(collection) - (all.length - before),
+      numIndexesAfter: indexCount(collection),
       createdCollectionAutomatically: builds || existing === undefined ? existing === undefined : undefined,
       commitQuorum: builds && replicated ? (args.commitQuorum ?? 'votingMembers') : undefined,
       note: builds

@@ -2,6 +2,7 @@ import { field, required, wrongType } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import { ID_INDEX_NAME } from '../../storage/index-definition.ts';
 import { Code, Doc, fail, isArray } from '../../values/index.ts';
+import { checkIndexDroppable, indexCount } from '../catalog/index-rules.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import { collectionToAlter, definitionsOf, indexNamed } from './target.ts';
@@ -21,15 +22,17 @@ export const dropIndexes = defineCommand({
   run({ dropIndexes: name, index: choice }, operation) {
     const collection = collectionToAlter(operation, operation.namespace(name));
     const all = definitionsOf(collection);
+    const nIndexesWas = indexCount(collection);
     const everything = choice.length === 1 && choice[0] === '*';
     const doomed = everything
-      ? all.filter((index) => index.name !== ID_INDEX_NAME)
+      ? all.filter((index) => index.name !== (collection.settings.clustered ?? ID_INDEX_NAME))
       : choice.map((which) => {
           const index = indexNamed(collection, which);
+          checkIndexDroppable(collection, index);
           return index.name === ID_INDEX_NAME ? fail(Code.InvalidOptions, 'cannot drop _id index') : index;
         });
     for (const index of doomed) collection.removeIndex(index.name);
     operation.nextTimestamp();
-    return Doc.of({ nIndexesWas: all.length, msg: everything ? 'non-_id indexes dropped for collection' : undefined });
+    return Doc.of({ nIndexesWas, msg: everything ? 'non-_id indexes dropped for collection' : undefined });
   },
 });

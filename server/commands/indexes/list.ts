@@ -1,4 +1,5 @@
 import { field } from '../../language/fields.ts';
+import { refuseView } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
@@ -20,6 +21,7 @@ export const listIndexes = defineCommand({
     if (args.includeBuildUUIDs && args.includeIndexBuildInfo) {
       fail(Code.InvalidOptions, 'includeBuildUUIDs and includeIndexBuildInfo cannot both be true');
     }
+    if (operation.catalog.view(namespace)) refuseView(namespace);
     const collection =
       operation.catalog.collection(namespace) ?? fail(Code.NamespaceNotFound, `ns does not exist: ${namespace.full}`);
     // No build is ever seen in progress, so neither option has anything to add to a specification.

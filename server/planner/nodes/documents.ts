@@ -3,8 +3,8 @@ import { isAlwaysTrue } from '../../language/match/index.ts';
 import type { Sort } from '../../language/sort/index.ts';
 import { sliceStream } from '../../language/stream.ts';
 import { MAX_OPERATOR_BYTES, narrowestInteger } from '../../values/index.ts';
-import { scanCollection } from '../collection-scan.ts';
 import { describeFilter } from '../describe-filter.ts';
+import { scanNaturally } from '../ordered-scan.ts';
 import type { Query, StoredQuery } from '../query.ts';
 import type { Access, PlanNode } from './node.ts';
 
@@ -24,9 +24,9 @@ export function collectionScanNode({ collection, filter }: StoredQuery, directio
     run(execution) {
       const { stats } = execution;
       if (filtered) stats.filteredCollectionScan ??= collection.namespace.full;
-      if (!stats.explaining) return scanCollection(collection, filter.matches, direction, stats);
+      if (!stats.explaining) return scanNaturally(collection, filter.matches, direction, stats);
       const counts = execution.countsOf(this);
-      return scanCollection(collection, (doc) => ++counts.docsExamined > 0 && filter.matches(doc), direction, stats);
+      return scanNaturally(collection, (doc) => ++counts.docsExamined > 0 && filter.matches(doc), direction, stats);
     },
   };
 }
