@@ -11,6 +11,8 @@ export interface CommandTraits {
   /** With a `txnNumber`, it applies exactly once. */
   readonly retryable?: boolean;
   readonly allowedInTransaction?: boolean;
+  /** It is the one command of its transaction that takes a write concern. */
+  readonly endsTransaction?: boolean;
   /** It runs only against the `admin` database. */
   readonly adminOnly?: boolean;
   /** MongoDB lets any undeclared field pass, as it does for `ping`. */

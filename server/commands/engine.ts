@@ -1,9 +1,14 @@
 import { PlanCaches } from '../planner/plan-cache.ts';
 import { CursorRegistry } from '../sessions/cursor-registry.ts';
+import { SessionRegistry } from '../sessions/session-registry.ts';
+import { Transactions } from '../sessions/transactions.ts';
+import { ChangeLog } from '../storage/change-log.ts';
 import { Clock } from '../storage/clock.ts';
 import { Random } from '../storage/random.ts';
 import { initialCatalog } from '../storage/system-collections.ts';
 import type { Client } from './client.ts';
+import { FailPoints } from './fail-points/fail-points.ts';
+import type { DefaultConcerns } from './sessions/concern-fields.ts';
 
 export interface EngineSettings {
   /** The replica set's name; absent on a standalone. */
@@ -18,21 +23,32 @@ export class Engine {
   readonly catalog = initialCatalog(this.random);
   readonly planCaches = new PlanCaches();
   readonly clients = new Set<Client>();
+  /** Every committed change passes through it. */
+  readonly changes: ChangeLog;
+  readonly transactions: Transactions = new Transactions(this);
+  readonly sessions = new SessionRegistry(this.clock, this.cursors, this.transactions);
+  readonly failPoints = new FailPoints(this.random);
+  defaultConcerns: DefaultConcerns = {};
   private clientsSeen = 0;
 
-  constructor(readonly settings: EngineSettings) {}
+  constructor(readonly settings: EngineSettings) {
+    this.changes = new ChangeLog(this.clock, settings.replicaSet !== undefined);
+  }
 
   connect(serverAddress: string, clientAddress: string): Client {
-    const client: Client = { id: ++this.clientsSeen, serverAddress, clientAddress };
+    const client: Client = { id: ++this.clientsSeen, serverAddress, clientAddress, onDisconnect: new Set() };
     this.clients.add(client);
     return client;
   }
 
   disconnect(client: Client): void {
-    this.clients.delete(client);
+    if (this.clients.delete(client)) for (const listener of client.onDisconnect) listener();
+    this.sessions.disconnect(client);
   }
 
   stop(): void {
+    for (const client of this.clients) this.disconnect(client);
+    this.sessions.stop();
     this.cursors.killWhere(() => true);
   }
 }

@@ -3,39 +3,60 @@
  * to all commands, by their traits, so that a handler holds only what is its own.
  */
 import { parseFields } from '../language/fields.ts';
+import type { Fields, Parsed } from '../language/fields.ts';
 import { checkDatabaseName } from '../storage/namespace.ts';
-import { Code, fail, notImplemented } from '../values/index.ts';
+import { Code, fail } from '../values/index.ts';
 import type { Doc } from '../values/index.ts';
 import type { Client } from './client.ts';
 import type { Command } from './command.ts';
 import type { Engine } from './engine.ts';
+import { applyFailPoints } from './fail-points/triggers.ts';
 import { GENERIC_FIELDS } from './generic-fields.ts';
 import { Operation } from './operation.ts';
 import { errorReply, successReply, toServerError } from './replies.ts';
+import { runUnblocked } from './sessions/blocking.ts';
+import { checkConcerns, readFromSnapshot } from './sessions/concerns.ts';
+import { checkSessionFields, runNumbered } from './sessions/txn-number.ts';
 import { COMMANDS } from './table.ts';
 
 const anyField = (): boolean => true;
 const isNameOrGeneric = (name: string, index: number): boolean => index === 0 || Object.hasOwn(GENERIC_FIELDS, name);
 
-function run(command: Command, operation: Operation): Doc | Promise<Doc> {
-  const { request, generic, db } = operation;
+/** The checks that come before anything happens. Returns the command's own arguments. */
+function admit(command: Command, operation: Operation): Parsed<Fields> {
+  const { request, db } = operation;
   checkDatabaseName(db);
   const args = parseFields(request, command.fields, command.name, command.lenient ? anyField : isNameOrGeneric);
   if (command.adminOnly && db !== 'admin')
     fail(Code.Unauthorized, `${command.name} may only be run against the admin database.`);
-  if (generic.autocommit !== undefined || generic.startTransaction !== undefined) notImplemented('transactions');
-  operation.deadline.limitTo(generic.maxTimeMS ?? 0);
-  return command.run(args, operation);
+  checkSessionFields(command, operation);
+  checkConcerns(command, operation);
+  return args;
+}
+
+function run(command: Command, args: Parsed<Fields>, operation: Operation): Doc | Promise<Doc> {
+  const { txnNumber, readConcern } = operation.generic;
+  const attempt = (): Doc | Promise<Doc> => command.run(args, operation);
+  if (txnNumber !== undefined) return runNumbered(command, operation, () => runUnblocked(operation, attempt));
+  if (readConcern?.level === 'snapshot') readFromSnapshot(operation);
+  return runUnblocked(operation, attempt);
 }
 
 /** Runs one command. It never rejects: a failure is a reply too. */
 export async function execute(engine: Engine, client: Client, request: Doc): Promise<Doc> {
+  let operation: Operation | undefined;
   try {
     const name = request.keys[0] ?? '';
     const command = COMMANDS.get(name) ?? fail(Code.CommandNotFound, `no such command: '${name}'`);
     const generic = parseFields(request, GENERIC_FIELDS, command.name, anyField);
-    return successReply(await run(command, new Operation(engine, client, request, generic)), engine);
+    operation = new Operation(engine, client, request, generic);
+    engine.transactions.abortExpired();
+    if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);
+    const args = admit(command, operation);
+    operation.deadline.limitTo(command.name === 'getMore' ? 0 : (generic.maxTimeMS ?? 0));
+    if (engine.failPoints.anyArmed) await applyFailPoints(command, operation);
+    return successReply(await run(command, args, operation), command, operation);
   } catch (thrown) {
-    return errorReply(toServerError(thrown), engine);
+    return errorReply(toServerError(thrown), engine, operation);
   }
 }

@@ -1,6 +1,7 @@
 import { field, required, wrongType } from '../language/fields.ts';
 import type { Field, Parsed } from '../language/fields.ts';
 import { Code, Doc, INT32_MAX, exactInt64, fail, isNumeric, typeName } from '../values/index.ts';
+import { readConcern, readPreference, writeConcern } from './sessions/concern-fields.ts';
 
 const maxTimeMS: Field<number> = (value, where) => {
   if (!isNumeric(value)) return wrongType(value, where, 'number');
@@ -10,19 +11,21 @@ const maxTimeMS: Field<number> = (value, where) => {
   return Number(milliseconds);
 };
 
+export const sessionId = field.struct({ id: required(field.uuid), uid: field.binary });
+
 /** What any command may carry. The executor applies them. */
 export const GENERIC_FIELDS = {
   $db: required(field.string),
   maxTimeMS,
   comment: field.any,
-  lsid: field.struct({ id: required(field.uuid), uid: field.binary }),
+  lsid: sessionId,
   txnNumber: field.long,
   autocommit: field.boolean,
   startTransaction: field.boolean,
-  readConcern: field.document,
-  writeConcern: field.document,
+  readConcern,
+  writeConcern,
   $clusterTime: field.document,
-  $readPreference: field.document,
+  $readPreference: readPreference,
   apiVersion: field.string,
   apiStrict: field.boolean,
   apiDeprecationErrors: field.boolean,

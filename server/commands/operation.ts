@@ -5,13 +5,18 @@ import { collect } from '../language/stream.ts';
 import type { Stream, Work } from '../language/stream.ts';
 import { QueryStats } from '../planner/stats.ts';
 import { Deadline } from '../sessions/deadline.ts';
+import type { Session } from '../sessions/session.ts';
+import type { Tail } from '../sessions/tail.ts';
+import type { Transaction } from '../sessions/transaction.ts';
 import type { Catalog } from '../storage/catalog.ts';
 import type { CollectionSettings } from '../storage/collection.ts';
 import { Namespace } from '../storage/namespace.ts';
-import { DateTime } from '../values/index.ts';
+import type { Signal } from '../storage/signal.ts';
+import { Code, DateTime, ServerError } from '../values/index.ts';
 import type { Binary, ObjectId, Doc, Timestamp, Value } from '../values/index.ts';
 import type { Client } from './client.ts';
 import type { Engine } from './engine.ts';
+import type { CommandFailure } from './fail-points/fail-points.ts';
 import type { GenericArguments } from './generic-fields.ts';
 
 const NO_VARIABLES: ReadonlyMap<string, Variable> = new Map();
@@ -25,6 +30,16 @@ export class Operation implements Runtime {
   now!: DateTime;
   clusterTime: Timestamp | undefined;
   readonly userRoles: readonly Value[] = [];
+  session: Session | undefined = undefined;
+  transaction: Transaction | undefined = undefined;
+  /** For a retryable write: the results of the statements that it has applied, in this attempt or an earlier one. */
+  applied: unknown[] | undefined = undefined;
+  /** For a snapshot read outside a transaction: the time of `catalog`. */
+  atClusterTime: Timestamp | undefined = undefined;
+  /** Makes the command's cursor tailable. */
+  tail: Tail | undefined = undefined;
+  /** What a fail point has in store for its reply. */
+  injected: CommandFailure | undefined = undefined;
 
   constructor(
     readonly engine: Engine,
@@ -50,6 +65,30 @@ export class Operation implements Runtime {
 
   get apiStrict(): boolean {
     return this.generic.apiStrict === true;
+  }
+
+  get sessionUser(): string {
+    return this.client.sessionUser ?? '';
+  }
+
+  /** Starts one of the user's sessions, or keeps it alive. */
+  useSession(id: Binary): Session {
+    const { engine, client } = this;
+    const connection = engine.clients.has(client) ? client : undefined;
+    return engine.sessions.use(id, this.sessionUser, Number(this.now.millis), connection);
+  }
+
+  /** Waits for the signal, or for so long. It fails on `maxTimeMS`, on a kill, and when the connection closes. */
+  async wait(signal: Signal | undefined, milliseconds = Infinity): Promise<void> {
+    const { engine, client, deadline } = this;
+    const giveUp = (): void => deadline.kill(new ServerError(Code.ClientDisconnect, 'The client has disconnected'));
+    if (!engine.clients.has(client)) giveUp();
+    client.onDisconnect.add(giveUp);
+    try {
+      await deadline.wait(signal, milliseconds);
+    } finally {
+      client.onDisconnect.delete(giveUp);
+    }
   }
 
   /** A collection of the command's database. */

@@ -1,6 +1,10 @@
 import { codeName } from '../values/codes.ts';
-import { Binary, Code, Doc, DocBuilder, Double, ServerError } from '../values/index.ts';
+import { Binary, Code, Doc, DocBuilder, Double, ServerError, isNumeric, toNumber } from '../values/index.ts';
+import type { Command } from './command.ts';
 import type { Engine } from './engine.ts';
+import type { Operation } from './operation.ts';
+import { writeConcernErrorOf } from './sessions/concerns.ts';
+import { errorLabels } from './sessions/error-labels.ts';
 
 const SUCCEEDED = new Double(1);
 const FAILED = new Double(0);
@@ -28,17 +32,31 @@ function withGossip(reply: DocBuilder, { settings, clock }: Engine): Doc {
     .build();
 }
 
-export function successReply(result: Doc, engine: Engine): Doc {
-  return withGossip(new DocBuilder().addAll(result).add('ok', result.has('ok') ? undefined : SUCCEEDED), engine);
+export function successReply(result: Doc, command: Command, operation: Operation): Doc {
+  const reply = new DocBuilder().addAll(result);
+  // A cursor carries its own.
+  if (operation.atClusterTime !== undefined && !result.has('cursor'))
+    reply.add('atClusterTime', operation.atClusterTime);
+  const concernError = writeConcernErrorOf(command, operation);
+  if (concernError !== undefined) {
+    const code = concernError.get('code');
+    const labels = errorLabels(operation, isNumeric(code) ? toNumber(code) : 0, true);
+    reply.add('writeConcernError', concernError).add('errorLabels', labels.length > 0 ? labels : undefined);
+  }
+  return withGossip(reply.add('ok', result.has('ok') ? undefined : SUCCEEDED), operation.engine);
 }
 
-export function errorReply({ code, message, labels, details }: ServerError, engine: Engine): Doc {
+/** @param operation absent if the request was too malformed to start one */
+export function errorReply(error: ServerError, engine: Engine, operation?: Operation): Doc {
+  const { code, message, details } = error;
+  const labels = [...error.labels, ...(operation === undefined ? [] : errorLabels(operation, code, false))];
   const reply = new DocBuilder()
     .add('errorLabels', labels.length > 0 ? labels : undefined)
     .add('ok', FAILED)
     .add('errmsg', message)
     .add('code', code)
     .add('codeName', codeName(code))
-    .addAll(details ?? Doc.EMPTY);
+    .addAll(details ?? Doc.EMPTY)
+    .add('writeConcernError', operation?.injected?.writeConcernError);
   return withGossip(reply, engine);
 }

@@ -3,7 +3,9 @@ import { catalogCommands } from './catalog/index.ts';
 import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
 import { crudCommands } from './crud/index.ts';
+import { configureFailPoint } from './fail-points/configure.ts';
 import { indexCommands } from './indexes/index.ts';
+import { sessionCommands } from './sessions/index.ts';
 
 const FAMILIES: readonly (readonly Command[])[] = [
   connectionCommands,
@@ -11,6 +13,8 @@ const FAMILIES: readonly (readonly Command[])[] = [
   [aggregate],
   catalogCommands,
   indexCommands,
+  sessionCommands,
+  [configureFailPoint],
 ];
 
 /** Every command, by name and by alias. */

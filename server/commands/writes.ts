@@ -4,7 +4,9 @@ import type { CollectionSettings } from '../storage/collection.ts';
 import type { Namespace } from '../storage/namespace.ts';
 import { Doc } from '../values/index.ts';
 import { admit, checkWritable, nextToEvict } from './catalog/write-rules.ts';
+import { changeRecord, lockForDdl, recordCreation, recordDdl } from './changes.ts';
 import type { Operation } from './operation.ts';
+import { checkWritableInTransaction } from './sessions/transaction-rules.ts';
 
 export const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
 
@@ -16,20 +18,24 @@ export interface WriteOptions {
 
 export function createCollection(operation: Operation, namespace: Namespace, settings = DEFAULT_SETTINGS): Collection {
   namespace.checkCreatable();
+  operation.transaction?.checkNameIsFree(operation.engine.catalog, namespace);
   const collection = Collection.create(namespace, operation.engine.random.uuid(), settings);
   operation.catalog.add(collection);
-  operation.nextTimestamp();
+  recordCreation(operation, collection);
   return collection;
 }
 
 export function dropCollection(operation: Operation, collection: Collection): void {
+  const { namespace, uuid } = collection;
+  lockForDdl(operation, namespace);
   operation.catalog.remove(collection);
-  operation.nextTimestamp();
+  recordDdl(operation, { kind: 'drop', namespace, uuid, dropped: collection });
 }
 
 /** The collection that an update or a delete is aimed at, if it exists. */
 export function collectionToWrite(operation: Operation, namespace: Namespace): Collection | undefined {
   const collection = operation.catalog.collection(namespace);
+  if (operation.transaction !== undefined) checkWritableInTransaction(namespace);
   checkWritable(operation, namespace, collection);
   return collection;
 }
@@ -47,8 +53,7 @@ export function insertDocument(
   options: WriteOptions = {},
 ): Doc {
   const stored = admit(operation, collection, doc, options.bypassDocumentValidation);
-  collection.insert(collection.allocateRecordId(), stored);
-  operation.nextTimestamp();
+  changeRecord(operation, collection, collection.allocateRecordId(), undefined, stored);
   for (let old = nextToEvict(collection); old; old = nextToEvict(collection))
     deleteDocument(operation, collection, old);
   return stored;
@@ -63,13 +68,13 @@ export function updateDocument(
   options: WriteOptions = {},
 ): Doc {
   const stored = admit(operation, collection, after, options.bypassDocumentValidation, before);
-  collection.replace(collection.locate(before)!, stored);
-  operation.nextTimestamp();
+  const recordId = collection.locate(before)!;
+  changeRecord(operation, collection, recordId, collection.records.get(recordId), stored, options.describe);
   return stored;
 }
 
 /** `doc` must still be stored. */
 export function deleteDocument(operation: Operation, collection: Collection, doc: Doc): void {
-  collection.remove(collection.locate(doc)!);
-  operation.nextTimestamp();
+  const recordId = collection.locate(doc)!;
+  changeRecord(operation, collection, recordId, collection.records.get(recordId), undefined);
 }

@@ -1,9 +1,20 @@
 import { PAUSE } from '../language/stream.ts';
 import type { Pause, Stream } from '../language/stream.ts';
 import type { Namespace } from '../storage/namespace.ts';
-import { Code, MAX_DOCUMENT_BYTES, MAX_ENVELOPED_DOCUMENT_BYTES, MAX_DEPTH, bsonSize, fail, nestsDeeperThan } from '../values/index.ts';
-import type { Binary, Doc } from '../values/index.ts';
+import {
+  Code,
+  MAX_DOCUMENT_BYTES,
+  MAX_ENVELOPED_DOCUMENT_BYTES,
+  MAX_DEPTH,
+  bsonSize,
+  fail,
+  nestsDeeperThan,
+} from '../values/index.ts';
+import type { Doc, Timestamp } from '../values/index.ts';
 import type { Deadline } from './deadline.ts';
+import type { Session } from './session.ts';
+import type { Tail } from './tail.ts';
+import type { Transaction } from './transaction.ts';
 
 /** A document's type byte and index in a batch, at most. */
 const BATCH_ITEM_OVERHEAD = 9;
@@ -13,7 +24,11 @@ const BYTES_PER_LEVEL = 7;
 export interface CursorOrigin {
   readonly namespace: Namespace;
   readonly deadline: Deadline;
-  readonly sessionId: Binary | undefined;
+  readonly session: Session | undefined;
+  readonly transaction?: Transaction;
+  /** The time of its snapshot, outside a transaction. */
+  readonly atClusterTime?: Timestamp;
+  readonly tail?: Tail;
   /** It ends with this many documents for certain, so the last batch closes it. */
   readonly limit?: number;
   /**
@@ -29,6 +44,8 @@ export class Cursor {
   /** Zero until it is registered. */
   id = 0n;
   exhausted = false;
+  /** It is tailable, and its last batch ended because there was nothing more for now. */
+  drained = false;
   inUse = false;
   lastUsed = 0;
   private readonly source: Iterator<Doc | Pause>;
@@ -46,12 +63,18 @@ export class Cursor {
   /** Up to `count` documents and 16 MiB. */
   async nextBatch(count: number): Promise<Doc[]> {
     const batch: Doc[] = [];
-    const { deadline, looksAhead, limit } = this.origin;
+    const { deadline, tail, limit } = this.origin;
+    const looksAhead = this.origin.looksAhead && tail === undefined;
+    this.drained = false;
     let bytes = 0;
     while (!this.exhausted && (batch.length < count || (looksAhead && count > 0))) {
       const doc = this.held ?? this.source.next().value;
       this.held = undefined;
-      if (doc === PAUSE) {
+      if (doc === PAUSE && tail?.isIdle) {
+        tail.isIdle = false;
+        this.drained = true;
+        break;
+      } else if (doc === PAUSE) {
         await deadline.pause();
       } else if (doc === undefined) {
         deadline.check();

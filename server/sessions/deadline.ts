@@ -1,4 +1,5 @@
-import { monotonicNow, setImmediate } from '../../driver/wire/timers.ts';
+import { MAX_TIMER_MS, clearTimeout, monotonicNow, setImmediate, setTimeout } from '../../driver/wire/timers.ts';
+import type { Signal } from '../storage/signal.ts';
 import { Code, ServerError } from '../values/index.ts';
 
 /** How long a command keeps the thread before it lets others run. */
@@ -10,6 +11,12 @@ export class Deadline {
   private expiry = Infinity;
   private remaining = Infinity;
   private failure: ServerError | undefined = undefined;
+  private wake: (() => void) | undefined = undefined;
+  private extension: (() => Promise<void>) | undefined = undefined;
+
+  get isLimited(): boolean {
+    return this.expiry !== Infinity;
+  }
 
   /** Applies `maxTimeMS`, where 0 means no limit. */
   limitTo(milliseconds: number): void {
@@ -18,6 +25,7 @@ export class Deadline {
 
   kill(reason = new ServerError(Code.Interrupted, 'operation was interrupted')): void {
     this.failure ??= reason;
+    this.wake?.();
   }
 
   check(): void {
@@ -29,11 +37,42 @@ export class Deadline {
 
   /** Answers a PAUSE: checks, and lets the event loop run if the time slice is used up. */
   async pause(): Promise<void> {
+    const { extension } = this;
+    this.extension = undefined;
+    if (extension !== undefined) await extension();
     if (monotonicNow() - this.sliceStart >= SLICE_MS) {
       await new Promise((resolve) => setImmediate(resolve));
       this.sliceStart = monotonicNow();
     }
     this.check();
+  }
+
+  /** Lets a generator, which cannot await, wait for something: it calls this and yields PAUSE. */
+  extendNextPause(wait: () => Promise<void>): void {
+    this.extension = wait;
+  }
+
+  /** Ends with the signal or after `milliseconds`. It fails as soon as the command is killed or out of time. */
+  async wait(signal: Signal | undefined, milliseconds: number): Promise<void> {
+    const end = monotonicNow() + milliseconds;
+    let signalled = false;
+    const stopListening = signal?.listen(() => {
+      signalled = true;
+      this.wake?.();
+    });
+    try {
+      // A timer can fire a little early.
+      for (this.check(); !signalled && monotonicNow() < end; this.check()) {
+        const delay = Math.ceil(Math.min(Math.min(end, this.expiry) - monotonicNow(), MAX_TIMER_MS));
+        let timer: NodeJS.Timeout | undefined;
+        await new Promise<void>((resolve) => (timer = setTimeout((this.wake = resolve), Math.max(delay, 1))));
+        clearTimeout(timer);
+      }
+    } finally {
+      stopListening?.();
+      this.wake = undefined;
+      this.sliceStart = monotonicNow();
+    }
   }
 
   /** Stops the clock: a cursor's idle time does not count. */

@@ -7,6 +7,8 @@ import type { View } from './view.ts';
 
 /** Every database and collection. A database exists for as long as it holds something. */
 export class Catalog {
+  /** Is told of each look-up by name. A transaction learns from it what it has used. */
+  onAccess: ((namespace: Namespace) => void) | undefined = undefined;
   private readonly databases = new Map<string, Map<string, Collection>>();
 
   /** An independent copy. Its cost grows with the number of collections, not with their data. */
@@ -30,6 +32,7 @@ export class Catalog {
 
   /** A view is no collection; a time series collection is one. */
   collection(namespace: Namespace): Collection | undefined {
+    this.onAccess?.(namespace);
     return this.databases.get(namespace.db)?.get(namespace.collection) ?? this.absent(namespace);
   }
 

@@ -14,6 +14,11 @@ export class Clock {
     return this.latest;
   }
 
+  /** Moves cluster time on to a later one that a client has seen. */
+  catchUp(time: Timestamp): void {
+    this.latest = time;
+  }
+
   /** Moves cluster time on, for a write. */
   tick(): Timestamp {
     const seconds = Math.floor(this.now() / 1000);

@@ -21,6 +21,7 @@ export class Connection {
     private readonly client: Client,
     private readonly stream: Duplex,
   ) {
+    client.close = () => stream.destroy();
     stream.on('data', (chunk: Buffer) => this.receive(chunk));
     stream.on('error', () => stream.destroy());
     stream.on('close', () => engine.disconnect(client));

@@ -16,6 +16,7 @@ import type { IndexDefinition } from '../../storage/index-definition.ts';
 import { Code, Doc, MAX_DOCUMENT_BYTES, MAX_WRITE_BATCH, ServerError, bsonSize } from '../../values/index.ts';
 import { fail, getNested, isArray, isNullish, isTruthy } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+import { whenUnblocked } from '../sessions/blocking.ts';
 import { collectionToInsert, collectionToWrite, insertDocument, updateDocument } from '../writes.ts';
 import type { AggregationHost } from './host.ts';
 import { readMergeOptions } from './merge-options.ts';
@@ -149,7 +150,7 @@ function compileWriter(options: MergeOptions, context: PipelineContext<Aggregati
 }
 
 /** A batch is unordered: the first failure is raised once the other documents are written. */
-function* writeBatch(batch: readonly Doc[], write: (doc: Doc) => void): Work<void> {
+function* writeBatch(batch: readonly Doc[], write: (doc: Doc) => Work<void>): Work<void> {
   let failure: ServerError | undefined;
   for (const doc of streamOf(batch)) {
     if (doc === PAUSE) {
@@ -157,7 +158,7 @@ function* writeBatch(batch: readonly Doc[], write: (doc: Doc) => void): Work<voi
       continue;
     }
     try {
-      write(doc);
+      yield* write(doc);
     } catch (error) {
       if (!(error instanceof ServerError)) throw error;
       failure ??= error;
@@ -167,7 +168,7 @@ function* writeBatch(batch: readonly Doc[], write: (doc: Doc) => void): Work<voi
 }
 
 /** Writing in batches also keeps a pipeline that merges into its own collection from reading what it wrote. */
-function* writeInBatches(input: Stream, write: (doc: Doc) => void): Stream {
+function* writeInBatches(input: Stream, write: (doc: Doc) => Work<void>): Stream {
   let batch: Doc[] = [];
   let bytes = 0;
   for (const doc of input) {
@@ -188,6 +189,6 @@ export const mergeStage: StageDefinition<AggregationHost> = {
   ...WRITING_TRAITS,
   compile(argument, context) {
     const write = compileWriter(readMergeOptions(argument, context.namespace.db), context);
-    return { run: (input) => writeInBatches(input, write) };
+    return { run: (input) => writeInBatches(input, (doc) => whenUnblocked(context.host.operation, () => write(doc))) };
   },
 };

@@ -11,7 +11,10 @@ import { outTarget } from '../catalog/out-target.ts';
 import { timeSeriesOption } from '../catalog/time-series-options.ts';
 import { bucketsView } from '../catalog/time-series.ts';
 import { storeView } from '../catalog/view-store.ts';
-import { collectionToWrite, dropCollection, insertDocument } from '../writes.ts';
+import { lockForDdl, recordCreation, recordDdl, recordIndexes, recordRename } from '../changes.ts';
+import type { Operation } from '../operation.ts';
+import { whenUnblocked } from '../sessions/blocking.ts';
+import { collectionToWrite, insertDocument } from '../writes.ts';
 import type { AggregationHost } from './host.ts';
 import { WRITING_TRAITS, checkedTarget } from './target.ts';
 
@@ -37,6 +40,19 @@ function setUpOf(collection: Collection | undefined): Value {
   return collection ? [collection.settings.options, ...collection.indexes.map((index) => index.definition.spec)] : null;
 }
 
+function swapIn(operation: Operation, staging: Collection, target: Namespace, expectedSetUp: Value): void {
+  lockForDdl(operation, target);
+  const current = collectionToWrite(operation, target);
+  if (current !== undefined && !valuesIdentical(setUpOf(current), expectedSetUp)) {
+    fail(Code.CommandFailed, `The options or indexes of ${target.full} changed while $out ran`);
+  }
+  if (current !== undefined) operation.catalog.remove(current);
+  const result = staging.fork(target);
+  operation.catalog.add(result);
+  recordRename(operation, staging, target, current);
+  if (result.settings.timeSeries) storeView(operation, bucketsView(result));
+}
+
 /** Fills a collection outside the catalog and then swaps it in, so the target changes all at once or not at all. */
 function* replaceContents(
   input: Stream,
@@ -49,21 +65,21 @@ function* replaceContents(
   const stagingName = new Namespace(target.db, `tmp.agg_out.${uuid.toUuidString()}`);
   const staging = Collection.create(stagingName, uuid, settings);
   staging.addIndexes(indexes);
-  for (const doc of input) {
-    if (doc === PAUSE) yield PAUSE;
-    else insertDocument(operation, staging, fillEmptyTimestamps(doc, operation), options);
+  recordCreation(operation, staging);
+  recordIndexes(operation, 'createIndexes', staging, indexes);
+  let renamed = false;
+  try {
+    for (const doc of input) {
+      if (doc === PAUSE) yield PAUSE;
+      else insertDocument(operation, staging, fillEmptyTimestamps(doc, operation), options);
+    }
+    // MongoDB finds a bad name only when it renames the result, so the code is that of a failed rename.
+    target.checkCreatable(Code.IllegalOperation);
+    yield* whenUnblocked(operation, () => swapIn(operation, staging, target, setUp));
+    renamed = true;
+  } finally {
+    if (!renamed) recordDdl(operation, { kind: 'drop', namespace: stagingName, uuid, dropped: staging });
   }
-  // MongoDB finds a bad name only when it renames the result, so the code is that of a failed rename.
-  target.checkCreatable(Code.IllegalOperation);
-  const current = collectionToWrite(operation, target);
-  if (current !== undefined && !valuesIdentical(setUpOf(current), setUp)) {
-    fail(Code.CommandFailed, `The options or indexes of ${target.full} changed while $out ran`);
-  }
-  if (current !== undefined) dropCollection(operation, current);
-  const result = staging.fork(target);
-  operation.catalog.add(result);
-  if (settings.timeSeries) storeView(operation, bucketsView(result));
-  operation.nextTimestamp();
 }
 
 export const outStage: StageDefinition<AggregationHost> = {

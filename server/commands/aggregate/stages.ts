@@ -1,5 +1,6 @@
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
 import { listCatalogStage, listClusterCatalogStage } from '../catalog/stages.ts';
+import { listLocalSessionsStage, listSessionsStage } from '../sessions/list-stages.ts';
 import type { AggregationHost } from './host.ts';
 import { mergeStage } from './merge.ts';
 import { outStage } from './out.ts';
@@ -9,6 +10,8 @@ export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>
   Object.entries<StageDefinition<AggregationHost>>({
     $listCatalog: listCatalogStage,
     $listClusterCatalog: listClusterCatalogStage,
+    $listLocalSessions: listLocalSessionsStage,
+    $listSessions: listSessionsStage,
     $merge: mergeStage,
     $out: outStage,
   }),

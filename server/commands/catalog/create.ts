@@ -3,6 +3,7 @@ import { BUCKETS_PREFIX, Namespace } from '../../storage/namespace.ts';
 import { settingsOf } from '../../storage/settings.ts';
 import { viewOptions } from '../../storage/view.ts';
 import { Code, Doc, fail, formatValue, valuesEqual } from '../../values/index.ts';
+import { recordIndexes } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -33,7 +34,6 @@ function createView(operation: Operation, namespace: Namespace, viewOn: string, 
   if (existsAlready(operation, namespace, viewOptions(view))) return;
   checkView(operation, view);
   storeView(operation, view);
-  operation.nextTimestamp();
 }
 
 function createChecked(operation: Operation, namespace: Namespace, options: CreateOptions): void {
@@ -55,6 +55,7 @@ function createChecked(operation: Operation, namespace: Namespace, options: Crea
   const indexes = defaultIndexes(settings);
   const collection = createCollection(operation, namespace, settings);
   collection.addIndexes(indexes);
+  recordIndexes(operation, 'createIndexes', collection, indexes);
   if (settings.timeSeries) storeView(operation, bucketsView(collection));
 }
 

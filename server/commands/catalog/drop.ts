@@ -2,6 +2,7 @@ import { field, required } from '../../language/fields.ts';
 import { BUCKETS_PREFIX, Namespace } from '../../storage/namespace.ts';
 import { VIEWS_COLLECTION } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
+import { lockForDdl, recordDdl } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { checkCollectionUuid } from '../crud/query.ts';
 import { collectionName } from '../generic-fields.ts';
@@ -43,10 +44,10 @@ export const drop = defineCommand({
     if (collection === undefined) {
       if (operation.catalog.view(namespace) === undefined) return Doc.EMPTY;
       removeView(operation, namespace);
-      operation.nextTimestamp();
       return Doc.of({ ns: namespace.full });
     }
     checkDroppable(operation, namespace);
+    lockForDdl(operation, namespace);
     if (collection.settings.timeSeries) removeView(operation, namespace);
     dropCollection(operation, collection);
     return Doc.of({ nIndexesWas: indexCount(collection), ns: namespace.full });
@@ -63,7 +64,10 @@ export const dropDatabase = defineCommand({
     if (db === 'admin' || (db === 'local' && engine.settings.replicaSet !== undefined)) {
       fail(Code.IllegalOperation, `Dropping the '${db}' database is prohibited.`);
     }
-    for (const collection of catalog.collectionsIn(db)) dropCollection(operation, collection);
+    const collections = catalog.collectionsIn(db);
+    for (const { namespace } of collections) lockForDdl(operation, namespace);
+    for (const collection of collections) dropCollection(operation, collection);
+    if (collections.length > 0) recordDdl(operation, { kind: 'dropDatabase', namespace: new Namespace(db, '') });
     return Doc.EMPTY;
   },
 });

@@ -6,6 +6,7 @@ import { settingsOf } from '../../storage/settings.ts';
 import type { View } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import type { MaybeValue } from '../../values/index.ts';
+import { lockForDdl, recordDdl } from '../changes.ts';
 import { checkCollectionUuid } from '../crud/query.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
@@ -47,7 +48,6 @@ function modifyView(operation: Operation, current: View, args: Arguments): void 
   const view = { ...current, viewOn: args.viewOn ?? current.viewOn, pipeline: args.pipeline ?? current.pipeline };
   checkView(operation, view);
   storeView(operation, view);
-  operation.nextTimestamp();
 }
 
 function changedOptions(operation: Operation, { namespace, settings }: Collection, args: Arguments): Doc {
@@ -90,11 +90,20 @@ function modifyCollection(operation: Operation, collection: Collection, args: Ar
     checkTimeSeriesIndex({ ...index, prepareUnique, expireAfterSeconds: lifetime }, settings.timeSeries);
   }
   if (!args.dryRun) {
+    const { namespace, uuid } = collection;
+    lockForDdl(operation, namespace);
+    const stateBefore = Doc.of({
+      collectionOptions: Doc.fromEntries([['uuid', uuid], ...collection.settings.options.entries()]),
+      indexOptions: change && Doc.fromEntries(change.changes.keys.map((name) => [name, change.index.spec.get(name) ?? false])),
+    });
     change?.apply();
     collection.settings = settings;
     collection.version++;
+    const asked = operation.request.entries().filter(([name]) => name !== 'collMod' && Object.hasOwn(FIELDS, name));
+    const index = change && Doc.fromEntries([['name', change.index.name], ...change.changes.entries()]);
+    const description = Doc.fromEntries(asked).with('index', index);
+    recordDdl(operation, { kind: 'modify', namespace, uuid, description, stateBefore });
     if (settings.timeSeries) storeView(operation, bucketsView(collection));
-    operation.nextTimestamp();
   }
   return change?.reply ?? Doc.EMPTY;
 }

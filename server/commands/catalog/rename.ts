@@ -3,6 +3,7 @@ import type { Field } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { refuseView } from '../../storage/view.ts';
 import { Binary, Code, Doc, fail } from '../../values/index.ts';
+import { lockForDdl, recordRename } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { checkCollectionUuid } from '../crud/query.ts';
 import type { Operation } from '../operation.ts';
@@ -53,10 +54,12 @@ export const renameCollection = defineCommand({
     if (catalog.isViewLike(to)) fail(Code.NamespaceExists, `a view already exists with that name: ${to.full}`);
     const target = catalog.collection(to);
     if (target !== undefined && !args.dropTarget) fail(Code.NamespaceExists, 'target namespace exists');
+    lockForDdl(operation, from);
+    lockForDdl(operation, to);
     if (target !== undefined) catalog.remove(target);
     catalog.add(source.fork(to, moves ? operation.newUuid() : source.uuid));
     catalog.remove(source);
-    operation.nextTimestamp();
+    recordRename(operation, source, to, target);
     return Doc.EMPTY;
   },
 });

@@ -7,10 +7,11 @@ import type { CollectionSettings } from '../../storage/settings.ts';
 import { refuseView } from '../../storage/view.ts';
 import { Code, Doc, fail, isNumeric } from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
+import { lockForDdl, recordCreation, recordRename } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
-import { createCollection, dropCollection, insertDocument } from '../writes.ts';
+import { createCollection, insertDocument } from '../writes.ts';
 import { cappedSize, invalidOptions } from './option-fields.ts';
 
 /** MongoDB converts under a longer name, which must be a valid one too. */
@@ -71,10 +72,13 @@ export const convertToCapped = defineCommand({
     const source = sourceOf(operation, namespace);
     const stagingName = new Namespace(namespace.db, STAGING_PREFIX + namespace.collection);
     stagingName.checkCreatable();
+    lockForDdl(operation, namespace);
     const staging = Collection.create(stagingName, operation.newUuid(), cappedSettings(operation, source, size));
+    recordCreation(operation, staging);
     fill(operation, staging, source);
-    dropCollection(operation, source);
+    operation.catalog.remove(source);
     operation.catalog.add(staging.fork(namespace));
+    recordRename(operation, staging, namespace, source);
     return Doc.EMPTY;
   },
 });

@@ -1,11 +1,11 @@
 import { MAX_MESSAGE_LENGTH } from '../../../driver/wire/index.ts';
 import { field } from '../../language/fields.ts';
+import { SESSION_TIMEOUT_MINUTES } from '../../sessions/session-registry.ts';
 import { Doc, DocBuilder, MAX_DOCUMENT_BYTES, MAX_WRITE_BATCH, ObjectId } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import type { Operation } from '../operation.ts';
 
 const MAX_WIRE_VERSION = 27;
-const SESSION_TIMEOUT_MINUTES = 30;
 /** The only member wins the only election. */
 const ELECTION_ID = ObjectId.fromHex('7fffffff0000000000000001');
 

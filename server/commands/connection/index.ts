@@ -1,5 +1,4 @@
-import { field, required } from '../../language/fields.ts';
-import { Doc, MAX_DOCUMENT_BYTES, valuesEqual } from '../../values/index.ts';
+import { Doc, MAX_DOCUMENT_BYTES } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import type { Command } from '../command.ts';
 import { hello } from './hello.ts';
@@ -21,13 +20,4 @@ const buildInfo = defineCommand({
     }),
 });
 
-const endSessions = defineCommand({
-  name: 'endSessions',
-  fields: { endSessions: required(field.arrayOf(field.struct({ id: required(field.uuid) }))) },
-  run({ endSessions: sessions }, { engine }) {
-    engine.cursors.killWhere(({ origin }) => sessions.some(({ id }) => valuesEqual(id, origin.sessionId)));
-    return Doc.EMPTY;
-  },
-});
-
-export const connectionCommands: readonly Command[] = [hello, ping, buildInfo, endSessions];
+export const connectionCommands: readonly Command[] = [hello, ping, buildInfo];

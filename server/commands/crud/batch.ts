@@ -1,8 +1,12 @@
 import { PAUSE, SLICE_LENGTH } from '../../language/stream.ts';
 import type { Work } from '../../language/stream.ts';
+import { Blocked } from '../../sessions/transactions.ts';
 import { Code, Doc, DocBuilder, MAX_WRITE_BATCH, ServerError, fail } from '../../values/index.ts';
 import type { Operation } from '../operation.ts';
 import { toServerError } from '../replies.ts';
+import { waitIfBlocked } from '../sessions/blocking.ts';
+import { earlierResult, keepResult } from '../sessions/retryable.ts';
+import { abortOnWriteError } from '../sessions/transaction-rules.ts';
 import type { StatementResult } from './statements.ts';
 
 /** Beyond this, the errors of a batch lose their messages, so that the reply stays within its size limit. */
@@ -24,16 +28,21 @@ function* outcomesOf<S>(
   for (let index = 0; index < statements.length; index++) {
     if (index % SLICE_LENGTH === SLICE_LENGTH - 1) yield PAUSE;
     try {
-      const started = run(statements[index]);
-      outcomes.push('n' in started ? started : yield* started);
+      const started = earlierResult<StatementResult>(operation, index) ?? run(statements[index]);
+      outcomes.push(keepResult(operation, index, 'n' in started ? started : yield* started));
     } catch (thrown) {
+      if (thrown instanceof Blocked) {
+        yield* waitIfBlocked(operation, thrown);
+        index--;
+        continue;
+      }
       // Being killed or out of time ends the command, not just the statement.
       operation.checkInterrupt();
       const error = toServerError(thrown);
       if (messagesLength > MAX_MESSAGES_LENGTH) error.message = '';
       messagesLength += error.message.length;
       outcomes.push(error);
-      if (ordered) break;
+      if (abortOnWriteError(operation, error) || ordered) break;
     }
   }
   return outcomes;

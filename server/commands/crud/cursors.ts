@@ -1,9 +1,10 @@
 import { field, required } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import type { Cursor } from '../../sessions/cursor.ts';
-import { Code, Doc, fail, valuesEqual } from '../../values/index.ts';
+import { Code, Doc, fail } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { batchReply } from '../cursor-reply.ts';
+import { failGetMore } from '../fail-points/triggers.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { unsupported } from './fields.ts';
@@ -11,6 +12,10 @@ import { unsupported } from './fields.ts';
 const CURSOR_HAS_NO_SESSION = 50736;
 const CURSOR_NEEDS_SESSION = 50737;
 const CURSOR_IN_OTHER_SESSION = 50738;
+const CURSOR_HAS_NO_TRANSACTION = 50739;
+const CURSOR_NEEDS_TRANSACTION = 50740;
+
+const DEFAULT_AWAIT_MS = 1000;
 
 const term: Field<never> = (value, where) => unsupported(field.long(value, where), where);
 
@@ -21,14 +26,18 @@ const cursorIds: Field<bigint[]> = (value, where) =>
     where,
   );
 
-function checkSameSession({ id, origin }: Cursor, { generic }: Operation): void {
-  const sessionId = generic.lsid?.id;
-  if (valuesEqual(origin.sessionId, sessionId)) return;
-  if (origin.sessionId === undefined) fail(CURSOR_HAS_NO_SESSION, `Cursor ${id} was not created in a session`);
-  fail(
-    sessionId === undefined ? CURSOR_NEEDS_SESSION : CURSOR_IN_OTHER_SESSION,
-    `Cursor ${id} belongs to another session`,
-  );
+function checkSameSession({ id, origin }: Cursor, { session, transaction }: Operation): void {
+  if (origin.session !== session) {
+    if (origin.session === undefined) fail(CURSOR_HAS_NO_SESSION, `Cursor ${id} was not created in a session`);
+    fail(
+      session === undefined ? CURSOR_NEEDS_SESSION : CURSOR_IN_OTHER_SESSION,
+      `Cursor ${id} belongs to another session`,
+    );
+  }
+  if (origin.transaction === transaction) return;
+  if (origin.transaction === undefined)
+    fail(CURSOR_HAS_NO_TRANSACTION, `Cursor ${id} was not created in a transaction`);
+  fail(CURSOR_NEEDS_TRANSACTION, `Cursor ${id} belongs to a transaction`);
 }
 
 export const getMore = defineCommand({
@@ -43,11 +52,18 @@ export const getMore = defineCommand({
     if (cursor.origin.namespace.full !== namespace.full) {
       fail(Code.Unauthorized, `Cursor ${id} belongs to ${cursor.origin.namespace.full}, not to ${namespace.full}`);
     }
-    if (operation.generic.maxTimeMS)
+    const { deadline, tail } = cursor.origin;
+    const { maxTimeMS } = operation.generic;
+    if (maxTimeMS && !tail?.awaitData)
       fail(Code.BadValue, 'cannot set maxTimeMS on getMore command for a non-awaitData cursor');
-    operation.deadline = cursor.origin.deadline;
-    operation.deadline.resume();
-    return batchReply(operation, cursor, 'nextBatch', batchSize || Infinity);
+    operation.deadline = deadline;
+    operation.tail = tail;
+    deadline.resume();
+    // On an awaitData cursor, maxTimeMS says how long to wait, and running out of it is no error.
+    if (tail?.awaitData) deadline.limitTo(0);
+    failGetMore(operation, cursor);
+    const awaitMs = tail?.awaitData ? (maxTimeMS ?? DEFAULT_AWAIT_MS) : 0;
+    return batchReply(operation, cursor, 'nextBatch', batchSize || Infinity, false, awaitMs);
   },
 });
 

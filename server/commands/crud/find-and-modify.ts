@@ -5,6 +5,7 @@ import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
+import { applyOnce } from '../sessions/retryable.ts';
 import { WRITE_FIELDS, documents, unsupported, updateSpec } from './fields.ts';
 import { planDelete, planUpdate } from './statements.ts';
 import type { PlannedWrite } from './statements.ts';
@@ -72,7 +73,7 @@ export const findAndModify = defineCommand({
   fields: FIELDS,
   async run(args, operation) {
     const { run, project } = planFindAndModify(args, operation);
-    const { n, upsertedId, before, after } = await operation.complete(run());
+    const { n, upsertedId, before, after } = await operation.complete(applyOnce(operation, run));
     const value = args.new ? after : before;
     const updatedExisting = args.remove ? undefined : before !== undefined;
     return Doc.of({

@@ -17,6 +17,8 @@ import { Code, Doc, Regex, fail, isArray } from '../../values/index.ts';
 import type { Binary, Value } from '../../values/index.ts';
 import { checkTimeSeriesUpdate } from '../catalog/time-series.ts';
 import type { Operation } from '../operation.ts';
+import { waitIfBlocked } from '../sessions/blocking.ts';
+import { checkRetryable } from '../sessions/retryable.ts';
 import { collectionToInsert, collectionToWrite, deleteDocument, insertDocument, updateDocument } from '../writes.ts';
 import { checkCollectionUuid, compileQuery, contextOf } from './query.ts';
 import type { QuerySpec } from './query.ts';
@@ -81,6 +83,7 @@ function isLookupById(filter: Doc | undefined): boolean {
 
 function queryOf(operation: Operation, target: WriteTarget, statement: DeleteStatement, constants?: Doc): Query {
   const { filter, hint, collation, multi } = statement;
+  checkRetryable(operation, multi);
   checkCollectionUuid(operation, target.namespace, target.collectionUUID);
   const collection = collectionToWrite(operation, target.namespace);
   // One document needs no sorting, and MongoDB does not so much as check the sort of a bare lookup.
@@ -96,7 +99,12 @@ function queryOf(operation: Operation, target: WriteTarget, statement: DeleteSta
 }
 
 /** Visits the stored version of each match. Others may write during a pause, after the plan has read a document. */
-function* forEachMatch(query: Query, plan: Plan, visit: (doc: Doc, collection: Collection) => void): Work<void> {
+function* forEachMatch(
+  operation: Operation,
+  query: Query,
+  plan: Plan,
+  visit: (doc: Doc, collection: Collection) => void,
+): Work<void> {
   const { collection, filter, limit } = query;
   if (collection === undefined) return;
   let disturbed = false;
@@ -108,9 +116,20 @@ function* forEachMatch(query: Query, plan: Plan, visit: (doc: Doc, collection: C
       disturbed ||= collection.version !== version;
       continue;
     }
-    const doc = disturbed ? collection.reread(found) : found;
-    if (doc === found || (doc !== undefined && limit === undefined && filter.matches(doc))) visit(doc, collection);
-    else if (limit !== undefined) return yield* forEachMatch(query, plan, visit);
+    for (;;) {
+      const doc: Doc | undefined = disturbed ? collection.reread(found) : found;
+      if (doc !== found && limit !== undefined) return yield* forEachMatch(operation, query, plan, visit);
+      try {
+        if (doc === found || (doc !== undefined && filter.matches(doc))) visit(doc, collection);
+        break;
+      } catch (thrown) {
+        // A statement on one document has changed nothing yet, and so starts again as a whole.
+        if (limit !== undefined) throw thrown;
+        yield* waitIfBlocked(operation, thrown);
+        checkNotDropped(collection);
+        disturbed = true;
+      }
+    }
   }
 }
 
@@ -120,7 +139,7 @@ export function planDelete(operation: Operation, target: WriteTarget, statement:
   function* run(): Work<StatementResult> {
     let n = 0;
     let before: Doc | undefined;
-    yield* forEachMatch(query, plan, (doc, collection) => {
+    yield* forEachMatch(operation, query, plan, (doc, collection) => {
       if (!operation.stats.explaining) deleteDocument(operation, collection, doc);
       before = doc;
       n++;
@@ -151,7 +170,7 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
     const result: { -readonly [K in keyof StatementResult]: StatementResult[K] } = { n: 0, nModified: 0 };
     // A change can move a document ahead of the index scan that found it.
     const written = multi ? new Set<Doc>() : undefined;
-    yield* forEachMatch(query, plan, (before, collection) => {
+    yield* forEachMatch(operation, query, plan, (before, collection) => {
       if (written?.has(before)) return;
       const after = update.apply(before);
       result.before = result.after = before;

@@ -7,6 +7,7 @@ import { isNewIndex } from '../../storage/indexes/conflicts.ts';
 import { withKnownOptions } from '../../storage/indexes/define.ts';
 import { Code, Doc, fail, isNumeric } from '../../values/index.ts';
 import { defineIndexOn, indexCount } from '../catalog/index-rules.ts';
+import { lockForDdl, recordIndexes } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -40,8 +41,9 @@ export function buildIndexes(
   collection: Collection,
   definitions: readonly IndexDefinition[],
 ): void {
+  lockForDdl(operation, collection.namespace);
   collection.addIndexes(definitions);
-  operation.nextTimestamp();
+  recordIndexes(operation, 'createIndexes', collection, definitions);
 }
 
 export const createIndexes = defineCommand({

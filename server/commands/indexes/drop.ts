@@ -3,6 +3,7 @@ import type { Field } from '../../language/fields.ts';
 import { ID_INDEX_NAME } from '../../storage/index-definition.ts';
 import { Code, Doc, fail, isArray } from '../../values/index.ts';
 import { checkIndexDroppable, indexCount } from '../catalog/index-rules.ts';
+import { recordIndexes } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import { collectionToAlter, definitionsOf, indexNamed } from './target.ts';
@@ -32,7 +33,7 @@ export const dropIndexes = defineCommand({
           return index.name === ID_INDEX_NAME ? fail(Code.InvalidOptions, 'cannot drop _id index') : index;
         });
     for (const index of doomed) collection.removeIndex(index.name);
-    operation.nextTimestamp();
+    recordIndexes(operation, 'dropIndexes', collection, doomed);
     return Doc.of({ nIndexesWas, msg: everything ? 'non-_id indexes dropped for collection' : undefined });
   },
 });

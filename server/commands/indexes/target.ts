@@ -3,6 +3,7 @@ import type { IndexDefinition } from '../../storage/index-definition.ts';
 import type { Namespace } from '../../storage/namespace.ts';
 import { Code, fail, formatValue, valuesEqual } from '../../values/index.ts';
 import type { Doc } from '../../values/index.ts';
+import { lockForDdl } from '../changes.ts';
 import type { Operation } from '../operation.ts';
 import { collectionToWrite } from '../writes.ts';
 
@@ -10,6 +11,7 @@ export const definitionsOf = (collection: Collection): IndexDefinition[] =>
   collection.indexes.map((index) => index.definition);
 
 export function collectionToAlter(operation: Operation, namespace: Namespace): Collection {
+  lockForDdl(operation, namespace);
   return collectionToWrite(operation, namespace) ?? fail(Code.NamespaceNotFound, `ns not found ${namespace.full}`);
 }
 

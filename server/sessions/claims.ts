@@ -1,0 +1,43 @@
+import type { Collection } from '../storage/collection.ts';
+import type { IndexKey } from '../storage/index-definition.ts';
+import type { OrderedIndex, RecordId } from '../storage/ordered-index.ts';
+import { valuesIdentical } from '../values/index.ts';
+import type { Doc } from '../values/index.ts';
+import { Tree } from '../values/tree.ts';
+
+/** A key of a unique index. */
+export type UniqueKey = readonly [index: OrderedIndex, key: IndexKey];
+
+/** The unique keys, `_id` among them, that a write takes or gives up. */
+export function uniqueKeysChanged(
+  collection: Collection,
+  before: Doc | undefined,
+  after: Doc | undefined,
+): UniqueKey[] {
+  return collection.indexes.flatMap((index) => {
+    const { definition } = index;
+    if (!definition.unique && !definition.prepareUnique) return [];
+    const [old, fresh] = [before, after].map((doc) => (doc === undefined ? [] : definition.keysOf(doc)));
+    return valuesIdentical(old, fresh) ? [] : [...old, ...fresh].map((key) => [index, key] as const);
+  });
+}
+
+/** What one transaction has written in one collection, which nobody else may write until it ends. */
+export class Claims {
+  readonly records = new Set<RecordId>();
+  private readonly keysByIndex = new Map<string, Tree<IndexKey, undefined>>();
+
+  hasKey([index, key]: UniqueKey): boolean {
+    return this.keysByIndex.get(index.definition.name)?.has(key) ?? false;
+  }
+
+  addKey([index, key]: UniqueKey): void {
+    const { name } = index.definition;
+    if (!this.keysByIndex.has(name)) this.keysByIndex.set(name, new Tree(undefined, index.compareKeys));
+    this.keysByIndex.get(name)!.set(key, undefined);
+  }
+
+  overlaps(id: RecordId, keys: readonly UniqueKey[]): boolean {
+    return this.records.has(id) || keys.some((key) => this.hasKey(key));
+  }
+}
