@@ -1,3 +1,4 @@
+import { clearTimeout } from '../../driver/wire/timers.ts';
 import { PlanCaches } from '../planner/plan-cache.ts';
 import { CursorRegistry } from '../sessions/cursor-registry.ts';
 import { SessionRegistry } from '../sessions/session-registry.ts';
@@ -29,6 +30,8 @@ export class Engine {
   readonly sessions = new SessionRegistry(this.clock, this.cursors, this.transactions);
   readonly failPoints = new FailPoints(this.random);
   defaultConcerns: DefaultConcerns = {};
+  /** The next pass over the TTL indexes. */
+  expiryTimer: NodeJS.Timeout | undefined = undefined;
   private clientsSeen = 0;
 
   constructor(readonly settings: EngineSettings) {
@@ -49,6 +52,7 @@ export class Engine {
   stop(): void {
     for (const client of this.clients) this.disconnect(client);
     this.sessions.stop();
+    clearTimeout(this.expiryTimer);
     this.cursors.killWhere(() => true);
   }
 }

@@ -4,6 +4,8 @@ import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
 import { crudCommands } from './crud/index.ts';
 import { configureFailPoint } from './fail-points/configure.ts';
+import { explainCommand } from './explain/explain.ts';
+import { planCacheCommands } from './explain/plan-cache.ts';
 import { indexCommands } from './indexes/index.ts';
 import { sessionCommands } from './sessions/index.ts';
 
@@ -15,6 +17,8 @@ const FAMILIES: readonly (readonly Command[])[] = [
   indexCommands,
   sessionCommands,
   [configureFailPoint],
+  planCacheCommands,
+  [explainCommand((name) => COMMANDS.get(name))],
 ];
 
 /** Every command, by name and by alias. */

@@ -33,6 +33,15 @@ export function* collect<T>(input: Stream<T>): Work<T[]> {
   return items;
 }
 
+export function* lengthOf(stream: Stream<unknown>): Work<number> {
+  let length = 0;
+  for (const doc of stream) {
+    if (doc === PAUSE) yield PAUSE;
+    else length++;
+  }
+  return length;
+}
+
 export function* mapStream<T, U>(input: Stream<T>, transform: (item: T) => U): Stream<U> {
   for (const item of input) yield item === PAUSE ? PAUSE : transform(item);
 }

@@ -163,6 +163,11 @@ export class Collection {
     this.ownContents().indexes.push(...built);
   }
 
+  rebuildIndexes(): void {
+    const { indexes, records } = this.ownContents();
+    indexes.forEach(({ definition }, i) => (indexes[i] = OrderedIndex.build(definition, records, this.namespace)));
+  }
+
   removeIndex(name: string): void {
     const { indexes } = this.ownContents();
     const at = indexes.findIndex(({ definition }) => definition.name === name);

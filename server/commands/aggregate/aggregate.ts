@@ -1,10 +1,11 @@
 import { field, readingNull, required } from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
-import { Code, fail, getNested, isNumeric, notImplemented, toNumber } from '../../values/index.ts';
+import { Code, fail, getNested, isNumeric, toNumber } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { checkCollectionUuid } from '../crud/query.ts';
 import { cursorReply } from '../cursor-reply.ts';
+import { explainPipeline } from '../explain/pipeline.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { preparePipeline } from './prepare.ts';
@@ -64,8 +65,9 @@ export const aggregate = defineCommand({
     if (args.explain === undefined && args.cursor === undefined) {
       fail(Code.FailedToParse, "The 'cursor' option is required, except for aggregate with the explain argument");
     }
+    operation.stats.explaining = args.explain === true;
     const prepared = prepareAggregate(args, operation);
-    if (args.explain) notImplemented('explain');
+    if (args.explain) return explainPipeline(operation, prepared, 'queryPlanner');
     const namespace = new Namespace(operation.db, args.aggregate ?? NO_COLLECTION);
     const batchSize = args.cursor?.batchSize;
     return cursorReply(operation, prepared.run(), { namespace, batchSize, looksAhead: true });

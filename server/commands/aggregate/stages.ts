@@ -1,6 +1,7 @@
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
 import { listCatalogStage, listClusterCatalogStage } from '../catalog/stages.ts';
 import { listLocalSessionsStage, listSessionsStage } from '../sessions/list-stages.ts';
+import { indexStatsStage, planCacheStatsStage, querySettingsStage } from '../explain/stages.ts';
 import type { AggregationHost } from './host.ts';
 import { mergeStage } from './merge.ts';
 import { outStage } from './out.ts';
@@ -12,6 +13,9 @@ export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>
     $listClusterCatalog: listClusterCatalogStage,
     $listLocalSessions: listLocalSessionsStage,
     $listSessions: listSessionsStage,
+    $indexStats: indexStatsStage,
+    $planCacheStats: planCacheStatsStage,
+    $querySettings: querySettingsStage,
     $merge: mergeStage,
     $out: outStage,
   }),

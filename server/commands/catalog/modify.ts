@@ -10,6 +10,7 @@ import { lockForDdl, recordDdl } from '../changes.ts';
 import { checkCollectionUuid } from '../crud/query.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
+import { watchExpiry } from '../indexes/expiry.ts';
 import { prepareIndexChange } from '../indexes/modify.ts';
 import type { Operation } from '../operation.ts';
 import { checkIndexModifiable } from './index-rules.ts';
@@ -97,6 +98,7 @@ function modifyCollection(operation: Operation, collection: Collection, args: Ar
       indexOptions: change && Doc.fromEntries(change.changes.keys.map((name) => [name, change.index.spec.get(name) ?? false])),
     });
     change?.apply();
+    if (change?.changes.has('expireAfterSeconds')) watchExpiry(operation.engine);
     collection.settings = settings;
     collection.version++;
     const asked = operation.request.entries().filter(([name]) => name !== 'collMod' && Object.hasOwn(FIELDS, name));

@@ -3,7 +3,7 @@ import { defineCommand } from '../command.ts';
 import type { Command } from '../command.ts';
 import { hello } from './hello.ts';
 
-const VERSION = [8, 2, 4];
+export const VERSION = [8, 2, 4];
 
 const ping = defineCommand({ name: 'ping', lenient: true, fields: {}, run: () => Doc.EMPTY });
 

@@ -1,8 +1,7 @@
 import { field, readingNull } from '../../language/fields.ts';
 import type { Parsed } from '../../language/fields.ts';
 import { isAlwaysTrue } from '../../language/match/index.ts';
-import { PAUSE } from '../../language/stream.ts';
-import type { Stream, Work } from '../../language/stream.ts';
+import { lengthOf } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Query } from '../../planner/plan.ts';
 import { Code, Doc, INT64_MIN, exactInt64, fail, isNumeric, narrowestInteger } from '../../values/index.ts';
@@ -41,13 +40,10 @@ export function countQuery(args: Parsed<typeof FIELDS>, operation: Operation): Q
   return { ...query, skip: args.skip, limit: args.limit || undefined, reads: [] };
 }
 
-function* lengthOf(stream: Stream): Work<number> {
-  let length = 0;
-  for (const doc of stream) {
-    if (doc === PAUSE) yield PAUSE;
-    else length++;
-  }
-  return length;
+/** The count, if it needs no reading. */
+export function storedCount({ collection, filter, hint, skip = 0, limit = Infinity }: Query): number | undefined {
+  if (!isAlwaysTrue(filter.root) || hint !== undefined) return undefined;
+  return Math.min(limit, Math.max(0, (collection?.count ?? 0) - skip));
 }
 
 export const count = defineCommand({
@@ -58,11 +54,7 @@ export const count = defineCommand({
     const view = planViewRead(operation, operation.namespace(args.count), { ...args, filter: args.query });
     if (view) return Doc.of({ n: narrowestInteger(await operation.complete(lengthOf(view.run()))) });
     const query = countQuery(args, operation);
-    const { collection, filter, hint, skip = 0, limit = Infinity } = query;
-    const n =
-      isAlwaysTrue(filter.root) && hint === undefined
-        ? Math.min(limit, Math.max(0, (collection?.count ?? 0) - skip))
-        : await operation.complete(lengthOf(planQuery(query).run()));
+    const n = storedCount(query) ?? (await operation.complete(lengthOf(planQuery(query).run())));
     return Doc.of({ n: narrowestInteger(n) });
   },
 });

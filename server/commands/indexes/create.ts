@@ -12,6 +12,7 @@ import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { collectionToInsert, collectionToWrite } from '../writes.ts';
+import { watchExpiry } from './expiry.ts';
 import { definitionsOf } from './target.ts';
 
 const MAX_MEMBERS = 50;
@@ -44,6 +45,7 @@ export function buildIndexes(
   lockForDdl(operation, collection.namespace);
   collection.addIndexes(definitions);
   recordIndexes(operation, 'createIndexes', collection, definitions);
+  if (definitions.some(({ expireAfterSeconds }) => expireAfterSeconds !== undefined)) watchExpiry(operation.engine);
 }
 
 export const createIndexes = defineCommand({

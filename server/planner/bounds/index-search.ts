@@ -111,9 +111,10 @@ function searchIndex(
       const found = columnBounds(index, column, predicate, context);
       if (found === undefined) continue;
       if (isLeaf && (!needsField(index, predicate, context) || comparesDocuments(found.intervals))) continue;
+      const picked = isLeaf ? pickedArray(index, path!) : undefined;
+      if (picked !== undefined && !index.definition.coversPath!(picked)) continue;
       used.push(predicate);
       leading ||= i === (isLeaf ? 1 : 0);
-      const picked = isLeaf ? pickedArray(index, path!) : undefined;
       if (isLeaf && (picked !== undefined || overlaps(found.intervals, FILLED_DOCUMENTS, column.collator))) {
         [bounds[i - 1], bounds[i], paths[i]] = [subtree(picked ?? path!), EVERYTHING, undefined];
         // What was settled by the narrower bounds no longer is.

@@ -1,0 +1,66 @@
+// TTL indexes: deleting the documents that are due.
+import { setTimeout } from '../../../driver/wire/timers.ts';
+import { bracketOf } from '../../planner/bounds/intervals.ts';
+import { edgeOf } from '../../planner/nodes/key-range.ts';
+import type { Collection } from '../../storage/collection.ts';
+import { ORDINARY_KIND } from '../../storage/index-definition.ts';
+import { recordIdIn } from '../../storage/ordered-index.ts';
+import type { OrderedIndex, RecordId } from '../../storage/ordered-index.ts';
+import { DateTime, Doc, ServerError, Type } from '../../values/index.ts';
+import type { Client } from '../client.ts';
+import type { Engine } from '../engine.ts';
+import type { GenericArguments } from '../generic-fields.ts';
+import { Operation } from '../operation.ts';
+import { deleteDocument } from '../writes.ts';
+
+/** As MongoDB's. */
+const PASS_INTERVAL_MS = 60_000;
+
+const MONITOR: Client = { id: 0, serverAddress: '', clientAddress: '', onDisconnect: new Set() };
+
+/** MongoDB accepts the option on other kinds of index, and expires nothing by them. */
+const expires = ({ definition }: OrderedIndex): boolean =>
+  definition.expireAfterSeconds !== undefined && definition.kind === ORDINARY_KIND;
+
+function expiringCollections({ catalog }: Engine): Collection[] {
+  return catalog
+    .databaseNames()
+    .flatMap((db) => catalog.collectionsIn(db))
+    .filter(({ indexes }) => indexes.some(expires));
+}
+
+function dueRecords({ definition, entries }: OrderedIndex, now: number): RecordId[] {
+  const { columns, expireAfterSeconds } = definition;
+  const dates = [bracketOf(Type.Date).low, new DateTime(Math.floor(now) - expireAfterSeconds! * 1000)];
+  const [first, last] = columns[0].direction > 0 ? dates : dates.reverse();
+  return entries.getRange(edgeOf(columns, [first], -1), edgeOf(columns, [last], 1)).map(([entry]) => recordIdIn(entry));
+}
+
+/** Deletes every document that is due by the server's clock, and says how many that was. */
+export function expireDocuments(engine: Engine): number {
+  let deleted = 0;
+  for (const collection of expiringCollections(engine)) {
+    const { db, collection: name } = collection.namespace;
+    const operation = new Operation(engine, MONITOR, Doc.of({ delete: name }), { $db: db } as GenericArguments);
+    const due = new Set(collection.indexes.filter(expires).flatMap((index) => dueRecords(index, engine.clock.now())));
+    for (const id of due) {
+      try {
+        deleteDocument(operation, collection, collection.records.get(id)!);
+        deleted++;
+      } catch (error) {
+        // Such as a conflict with an open transaction: the next pass tries again.
+        if (!(error instanceof ServerError)) throw error;
+      }
+    }
+  }
+  return deleted;
+}
+
+/** Starts the passes, which go on for as long as there is a TTL index. Call it whenever one may have appeared. */
+export function watchExpiry(engine: Engine): void {
+  engine.expiryTimer ??= setTimeout(() => {
+    engine.expiryTimer = undefined;
+    expireDocuments(engine);
+    if (expiringCollections(engine).length > 0) watchExpiry(engine);
+  }, PASS_INTERVAL_MS).unref();
+}
