@@ -54,12 +54,18 @@ export class Catalog {
     return (collection === undefined ? this.view(namespace) : collection.settings.timeSeries) !== undefined;
   }
 
+  /** For the name of a time series collection's buckets, that collection's name. Any other stays as it is. */
+  ownerOfBuckets(namespace: Namespace): Namespace {
+    const { db, collection: name } = namespace;
+    const owner = name.startsWith(BUCKETS_PREFIX) && this.databases.get(db)?.get(name.slice(BUCKETS_PREFIX.length));
+    return owner && owner.settings.timeSeries ? owner.namespace : namespace;
+  }
+
   /** MongoDB has documents in some collections that do not exist here. They must not read as empty. */
-  private absent({ db, collection: name, full }: Namespace): undefined {
+  private absent(namespace: Namespace): undefined {
+    const { full } = namespace;
     if (full === 'local.oplog.rs') notImplemented('the oplog (local.oplog.rs)');
-    if (!name.startsWith(BUCKETS_PREFIX)) return undefined;
-    const series = this.databases.get(db)?.get(name.slice(BUCKETS_PREFIX.length))?.settings.timeSeries;
-    return series && notImplemented(`direct access to the buckets of a time series collection (${full})`);
+    if (this.ownerOfBuckets(namespace) !== namespace) notImplemented(`direct access to time series buckets (${full})`);
   }
 
   /** Its name must be free. */

@@ -87,9 +87,9 @@ export class Collection {
     return this.contents.dataSize;
   }
 
-  /** The record whose `_id` equals this under the collection's collation. */
+  /** The record whose `_id` equals this under the collection's collation. A measurement cannot be found this way. */
   recordIdOf(id: Value): RecordId | undefined {
-    return this.contents.indexes[0].find([id]);
+    return this.settings.timeSeries ? undefined : this.contents.indexes[0].find([id]);
   }
 
   findById(id: Value): Doc | undefined {

@@ -6,7 +6,7 @@ import { Namespace } from './namespace.ts';
 
 export const VIEWS_COLLECTION = 'system.views';
 
-/** The longest chain of namespaces that a view may rest on, itself and the collection included. */
+/** The longest chain of views that rest on each other. */
 export const MAX_VIEW_DEPTH = 20;
 
 export interface View {

@@ -6,6 +6,7 @@ import { Code, Doc, fail, formatValue, valuesEqual } from '../../values/index.ts
 import { recordIndexes } from '../changes.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
+import { watchExpiry } from '../indexes/expiry.ts';
 import type { Operation } from '../operation.ts';
 import { createCollection } from '../writes.ts';
 import { CREATE_OPTIONS, checkCombination, listedOptions } from './create-options.ts';
@@ -44,6 +45,8 @@ function createChecked(operation: Operation, namespace: Namespace, options: Crea
       options,
     );
   }
+  // The buckets of a time series collection are there already.
+  if (operation.catalog.ownerOfBuckets(namespace) !== namespace && Object.keys(options).length === 0) return;
   namespace.checkCreatable();
   checkCombination(options);
   if (options.viewOn !== undefined) return createView(operation, namespace, options.viewOn, options);
@@ -56,6 +59,7 @@ function createChecked(operation: Operation, namespace: Namespace, options: Crea
   const collection = createCollection(operation, namespace, settings);
   collection.addIndexes(indexes);
   recordIndexes(operation, 'createIndexes', collection, indexes);
+  if (options.expireAfterSeconds !== undefined) watchExpiry(operation.engine);
   if (settings.timeSeries) storeView(operation, bucketsView(collection));
 }
 

@@ -1,5 +1,5 @@
 import { field, required } from '../../language/fields.ts';
-import { BUCKETS_PREFIX, Namespace } from '../../storage/namespace.ts';
+import { Namespace } from '../../storage/namespace.ts';
 import { VIEWS_COLLECTION } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import { lockForDdl, recordDdl } from '../changes.ts';
@@ -14,13 +14,6 @@ import { removeView } from './view-store.ts';
 const NOT_ONE = 5255100;
 
 const DROPPABLE_SYSTEM_COLLECTIONS = [VIEWS_COLLECTION, 'system.js', 'system.profile'];
-
-/** Dropping the buckets of a time series collection drops the collection. */
-function withoutBucketsPrefix(operation: Operation, named: Namespace): Namespace | undefined {
-  if (!named.collection.startsWith(BUCKETS_PREFIX)) return named;
-  const series = new Namespace(named.db, named.collection.slice(BUCKETS_PREFIX.length));
-  return operation.catalog.collection(series)?.settings.timeSeries && series;
-}
 
 function checkDroppable({ catalog }: Operation, namespace: Namespace): void {
   const { db, collection: name, full } = namespace;
@@ -37,8 +30,7 @@ export const drop = defineCommand({
   writes: true,
   fields: { drop: collectionName, collectionUUID: field.uuid },
   run(args, operation) {
-    const namespace = withoutBucketsPrefix(operation, operation.namespace(args.drop));
-    if (namespace === undefined) return Doc.EMPTY;
+    const namespace = operation.catalog.ownerOfBuckets(operation.namespace(args.drop));
     checkCollectionUuid(operation, namespace, args.collectionUUID);
     const collection = operation.catalog.collection(namespace);
     if (collection === undefined) {

@@ -19,7 +19,7 @@ export function defineIndexOn(collection: Collection | undefined, spec: Doc): In
   const { clustered, collator, timeSeries } = collection?.settings ?? {};
   if (clustered !== undefined && valuesEqual(spec.get('key'), ID_KEY)) return [];
   const index = defineIndex(spec, collator);
-  if (timeSeries !== undefined) checkTimeSeriesIndex(index, timeSeries);
+  if (timeSeries !== undefined) checkTimeSeriesIndex(index, collection!.settings);
   return [index];
 }
 

@@ -1,12 +1,15 @@
 import { field } from '../../language/fields.ts';
+import type { Collection } from '../../storage/collection.ts';
 import { INTERNAL_DATABASES } from '../../storage/namespace.ts';
 import { Doc } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { listingFilter } from './list-collections.ts';
 
-/** MongoDB's smallest collection takes two pages, one for documents and one for its index. */
-const BYTES_PER_COLLECTION = 8192;
+const PAGE_BYTES = 4096;
 const MEBIBYTE = 2n ** 20n;
+
+/** As if it were on disk, where a collection and each index take a page at least. */
+const pagesOf = ({ dataSize, indexes }: Collection): number => 1 + Math.floor(dataSize / PAGE_BYTES) + indexes.length;
 
 export const listDatabases = defineCommand({
   name: 'listDatabases',
@@ -17,10 +20,8 @@ export const listDatabases = defineCommand({
     const matches = listingFilter(operation, filter);
     const names = [...new Set([...INTERNAL_DATABASES, ...catalog.databaseNames()])].sort();
     if (nameOnly) return Doc.of({ databases: names.map((name) => Doc.of({ name })).filter(matches) });
-    const sizeOf = (db: string): bigint => {
-      const bytes = catalog.collectionsIn(db).reduce((sum, { dataSize }) => sum + dataSize + BYTES_PER_COLLECTION, 0);
-      return BigInt(bytes || BYTES_PER_COLLECTION);
-    };
+    const sizeOf = (db: string): bigint =>
+      BigInt(catalog.collectionsIn(db).reduce((sum, one) => sum + pagesOf(one), 0) * PAGE_BYTES);
     const databases = names.map((name) => Doc.of({ name, sizeOnDisk: sizeOf(name), empty: false })).filter(matches);
     const totalSize = databases.reduce((sum, entry) => sum + (entry.get('sizeOnDisk') as bigint), 0n);
     return Doc.of({ databases, totalSize, totalSizeMb: totalSize / MEBIBYTE });

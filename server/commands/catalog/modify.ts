@@ -88,17 +88,19 @@ function modifyCollection(operation: Operation, collection: Collection, args: Ar
     const { index, changes } = change;
     const lifetime = (changes.get('expireAfterSeconds') as number | undefined) ?? index.expireAfterSeconds;
     const prepareUnique = changes.get('prepareUnique') === true;
-    checkTimeSeriesIndex({ ...index, prepareUnique, expireAfterSeconds: lifetime }, settings.timeSeries);
+    checkTimeSeriesIndex({ ...index, prepareUnique, expireAfterSeconds: lifetime }, settings);
   }
   if (!args.dryRun) {
     const { namespace, uuid } = collection;
     lockForDdl(operation, namespace);
     const stateBefore = Doc.of({
       collectionOptions: Doc.fromEntries([['uuid', uuid], ...collection.settings.options.entries()]),
-      indexOptions: change && Doc.fromEntries(change.changes.keys.map((name) => [name, change.index.spec.get(name) ?? false])),
+      indexOptions:
+        change && Doc.fromEntries(change.changes.keys.map((name) => [name, change.index.spec.get(name) ?? false])),
     });
     change?.apply();
-    if (change?.changes.has('expireAfterSeconds')) watchExpiry(operation.engine);
+    if (change?.changes.has('expireAfterSeconds') || args.expireAfterSeconds !== undefined)
+      watchExpiry(operation.engine);
     collection.settings = settings;
     collection.version++;
     const asked = operation.request.entries().filter(([name]) => name !== 'collMod' && Object.hasOwn(FIELDS, name));

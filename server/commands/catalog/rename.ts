@@ -1,5 +1,4 @@
-import { field, required } from '../../language/fields.ts';
-import type { Field } from '../../language/fields.ts';
+import { field, readingNull, required } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { refuseView } from '../../storage/view.ts';
 import { Binary, Code, Doc, fail } from '../../values/index.ts';
@@ -10,8 +9,9 @@ import type { Operation } from '../operation.ts';
 import { invalidOptions } from './option-fields.ts';
 
 /** A UUID says which collection may be replaced. */
-const dropTarget: Field<boolean | Binary> = (value, where) =>
-  value instanceof Binary ? field.uuid(value, where) : field.boolean(value, where);
+const dropTarget = readingNull<boolean | Binary>((value, where) =>
+  value instanceof Binary ? field.uuid(value, where) : field.boolean(value, where),
+);
 
 const FIELDS = {
   renameCollection: required(field.string),

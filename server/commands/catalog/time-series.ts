@@ -1,4 +1,5 @@
 // What a time series collection has beside its records, and what it refuses.
+import { sameCollation } from '../../language/collation.ts';
 import { childrenOf } from '../../language/match/index.ts';
 import type { Filter, MatchNode } from '../../language/match/index.ts';
 import type { UpdateSpec } from '../../language/update/index.ts';
@@ -9,9 +10,11 @@ import { BUCKETS_PREFIX } from '../../storage/namespace.ts';
 import type { CollectionSettings } from '../../storage/settings.ts';
 import type { TimeSeries } from '../../storage/time-series.ts';
 import type { View } from '../../storage/view.ts';
-import { Doc, isArray } from '../../values/index.ts';
+import { Code, Doc, fail, isArray } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import { invalidOptions } from './option-fields.ts';
+
+const WILDCARD_ON_MEASUREMENTS = 7246201;
 
 /** The indexes that a new collection gets without asking, `_id` aside. */
 export function defaultIndexes({ timeSeries, collator }: CollectionSettings): IndexDefinition[] {
@@ -59,13 +62,24 @@ export function checkTimeSeriesUpdate(
   if (!writesOnlyMeta(statement.update, series)) refuse('an update other than by operators on the metaField');
 }
 
-export function checkTimeSeriesIndex(index: IndexDefinition, series: TimeSeries): void {
-  const refuse = (what: string): never => invalidOptions(`${what} are not supported on time-series collections`);
+export function checkTimeSeriesIndex(index: IndexDefinition, { timeSeries, collator }: CollectionSettings): void {
+  const series = timeSeries!;
+  const refuse = (what: string, code: number = Code.InvalidOptions): never =>
+    fail(code, `${what} are not supported on time-series collections`);
   const paths = index.keyPattern.keys;
   if (index.unique || index.prepareUnique) refuse('Unique indexes');
   if (index.kind === 'text') refuse('Text indexes');
   const onMeasurements = paths.some((path) => path !== series.timeField && !isMetaPath(path, series));
   if (index.spec.get('sparse') === true && onMeasurements) refuse('Sparse indexes on measurements');
+  for (const [path, type] of index.keyPattern.entries()) {
+    if (isMetaPath(path, series)) continue;
+    if (path.endsWith('$**')) refuse('Wildcard indexes on measurements', WILDCARD_ON_MEASUREMENTS);
+    if (typeof type === 'string' && type !== '2dsphere')
+      refuse(`${type} indexes on measurements`, Code.CannotCreateIndex);
+  }
+  if (index.partialFilter && !sameCollation(index.collator, collator)) {
+    refuse('Partial indexes with a collation of their own', Code.IndexOptionsConflict);
+  }
   if (index.expireAfterSeconds === undefined) return;
   if (paths[0] !== series.timeField || !index.partialFilter || !readsOnlyMeta(index.partialFilter.root, series)) {
     refuse('TTL indexes, other than on the timeField with a partial filter on the metaField,');

@@ -36,8 +36,8 @@ export function checkViewGraph(existing: readonly View[], changed: View): void {
       fail(Code.GraphContainsCycle, `View cycle detected: ${path.map(({ namespace }) => namespace.full).join(' => ')}`);
     }
     if (extents.has(view)) return extents.get(view)!;
-    if (path.length >= MAX_VIEW_DEPTH) tooDeep();
-    let depth = 2;
+    if (path.length > MAX_VIEW_DEPTH) tooDeep();
+    let depth = 1;
     let bytes = bsonSize(view.pipeline);
     for (const name of [view.viewOn, ...namesIn(view.pipeline)]) {
       const source = views.get(name);

@@ -8,8 +8,9 @@ import type { Stream } from '../../language/stream.ts';
 import { outputNeeds } from '../../planner/output-needs.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Query, QueryPlan } from '../../planner/plan.ts';
-import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
+import { Code, Doc, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+import { checkTailing, tailCollection } from '../catalog/tailing.ts';
 import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
@@ -52,17 +53,6 @@ const FIELDS = {
 };
 
 type Arguments = Parsed<typeof FIELDS>;
-
-function checkTailing({ tailable, awaitData, singleBatch }: Arguments, { collection, sort }: Query): void {
-  if (awaitData && !tailable) fail(Code.FailedToParse, "Cannot set 'awaitData' without also setting 'tailable'");
-  if (!tailable) return;
-  if (sort !== undefined) fail(Code.BadValue, 'cannot use tailable option with a sort other than {$natural: 1}');
-  if (singleBatch) fail(Code.BadValue, "cannot use tailable option with the 'singleBatch' option");
-  if (collection === undefined) return;
-  if (collection.settings.options.get('capped') !== true)
-    fail(Code.BadValue, 'tailable cursor requested on non capped collection');
-  notImplemented('tailable cursors');
-}
 
 /** `returnKey` gives the index key, with any sort key that the projection asks for. */
 function keyOutput(projection: Doc | undefined, sort: Sort | undefined): (doc: Doc) => Doc {
@@ -123,7 +113,8 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
   checkTailing(args, query);
   const output = compileOutput(args, query);
   const plan = planQuery(query);
-  return { query, plan, run: () => (output === undefined ? plan.run() : mapStream(plan.run(), output)) };
+  const read = (): Stream => (args.tailable ? tailCollection(operation, query, args.awaitData) : plan.run());
+  return { query, plan, run: () => (output === undefined ? read() : mapStream(read(), output)) };
 }
 
 export const find = defineCommand({
@@ -137,6 +128,7 @@ export const find = defineCommand({
     const view = planViewRead(operation, namespace, args);
     if (view) return cursorReply(operation, view.run(), { namespace, batchSize, singleBatch, looksAhead: true });
     const { query, run } = planFind(args, operation);
-    return cursorReply(operation, run(), { namespace, limit: query.limit, batchSize, singleBatch, noTimeout });
+    const limit = args.tailable ? undefined : query.limit;
+    return cursorReply(operation, run(), { namespace, limit, batchSize, singleBatch, noTimeout });
   },
 });

@@ -7,6 +7,7 @@ import { ORDINARY_KIND } from '../../storage/index-definition.ts';
 import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { OrderedIndex, RecordId } from '../../storage/ordered-index.ts';
 import { DateTime, Doc, ServerError, Type } from '../../values/index.ts';
+import { expiredMeasurements, lifetimeOf } from '../catalog/expiry.ts';
 import type { Client } from '../client.ts';
 import type { Engine } from '../engine.ts';
 import type { GenericArguments } from '../generic-fields.ts';
@@ -26,14 +27,25 @@ function expiringCollections({ catalog }: Engine): Collection[] {
   return catalog
     .databaseNames()
     .flatMap((db) => catalog.collectionsIn(db))
-    .filter(({ indexes }) => indexes.some(expires));
+    .filter((collection) => collection.indexes.some(expires) || lifetimeOf(collection) !== undefined);
 }
 
-function dueRecords({ definition, entries }: OrderedIndex, now: number): RecordId[] {
-  const { columns, expireAfterSeconds } = definition;
-  const dates = [bracketOf(Type.Date).low, new DateTime(Math.floor(now) - expireAfterSeconds! * 1000)];
+function datedUpTo({ definition: { columns }, entries }: OrderedIndex, cutoff: number): RecordId[] {
+  const dates = [bracketOf(Type.Date).low, new DateTime(cutoff)];
   const [first, last] = columns[0].direction > 0 ? dates : dates.reverse();
   return entries.getRange(edgeOf(columns, [first], -1), edgeOf(columns, [last], 1)).map(([entry]) => recordIdIn(entry));
+}
+
+function dueRecords(collection: Collection, now: number): RecordId[] {
+  const cutoff = (seconds: number): number => Math.floor(now) - seconds * 1000;
+  const { indexes, settings } = collection;
+  const due = indexes
+    .filter(expires)
+    .flatMap((index) => datedUpTo(index, cutoff(index.definition.expireAfterSeconds!)));
+  const lifetime = lifetimeOf(collection);
+  if (lifetime === undefined) return due;
+  const own = cutoff(lifetime);
+  return due.concat(settings.timeSeries ? expiredMeasurements(collection, own) : datedUpTo(indexes[0], own));
 }
 
 /** Deletes every document that is due by the server's clock, and says how many that was. */
@@ -42,7 +54,7 @@ export function expireDocuments(engine: Engine): number {
   for (const collection of expiringCollections(engine)) {
     const { db, collection: name } = collection.namespace;
     const operation = new Operation(engine, MONITOR, Doc.of({ delete: name }), { $db: db } as GenericArguments);
-    const due = new Set(collection.indexes.filter(expires).flatMap((index) => dueRecords(index, engine.clock.now())));
+    const due = new Set(dueRecords(collection, engine.clock.now()));
     for (const id of due) {
       try {
         deleteDocument(operation, collection, collection.records.get(id)!);

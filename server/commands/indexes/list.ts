@@ -23,7 +23,8 @@ export const listIndexes = defineCommand({
     }
     if (operation.catalog.view(namespace)) refuseView(namespace);
     const collection =
-      operation.catalog.collection(namespace) ?? fail(Code.NamespaceNotFound, `ns does not exist: ${namespace.full}`);
+      operation.catalog.collection(operation.catalog.ownerOfBuckets(namespace)) ??
+      fail(Code.NamespaceNotFound, `ns does not exist: ${namespace.full}`);
     // No build is ever seen in progress, so neither option has anything to add to a specification.
     const specs = definitionsOf(collection).map(({ spec }) => (args.includeIndexBuildInfo ? Doc.of({ spec }) : spec));
     return cursorReply(operation, specs, { namespace, batchSize: args.cursor?.batchSize });

@@ -63,11 +63,12 @@ export function prepareIndexChange(collection: Collection, option: Doc, dryRun =
   const { expireAfterSeconds, hidden, unique, prepareUnique, forceNonUnique } = wanted;
   const count = Object.keys(wanted).length;
   if (count === 0) invalid('no expireAfterSeconds, hidden, unique, or prepareUnique field');
-  if (count > 1 && (unique ?? prepareUnique ?? forceNonUnique) !== undefined) {
-    invalid("'unique', 'prepareUnique' and 'forceNonUnique' cannot be combined with any other modification");
-  }
   if (dryRun && unique === undefined) invalid('A dry run is possible only for the conversion to a unique index');
   const index = indexNamed(collection, which);
+  const prepares = prepareUnique !== undefined && prepareUnique !== Boolean(index.prepareUnique) && !index.unique;
+  if (count > 1 && (prepares || (unique ?? forceNonUnique) !== undefined)) {
+    invalid("'unique', 'prepareUnique' and 'forceNonUnique' cannot be combined with any other modification");
+  }
   if (expireAfterSeconds !== undefined) checkLifetime(index, expireAfterSeconds);
   if (index.name === ID_INDEX_NAME && (hidden || forceNonUnique))
     fail(Code.BadValue, "can't hide or weaken the _id index");
@@ -82,7 +83,6 @@ export function prepareIndexChange(collection: Collection, option: Doc, dryRun =
   }
   const seconds = expireAfterSeconds === undefined ? undefined : Math.min(expireAfterSeconds, INT32_MAX);
   const hides = hidden !== undefined && hidden !== Boolean(index.hidden);
-  const prepares = prepareUnique !== undefined && prepareUnique !== Boolean(index.prepareUnique) && !index.unique;
   const weakens = forceNonUnique === true && index.unique === true;
   const changes = Doc.of({
     expireAfterSeconds: seconds,

@@ -12,7 +12,10 @@ export const definitionsOf = (collection: Collection): IndexDefinition[] =>
 
 export function collectionToAlter(operation: Operation, namespace: Namespace): Collection {
   lockForDdl(operation, namespace);
-  return collectionToWrite(operation, namespace) ?? fail(Code.NamespaceNotFound, `ns not found ${namespace.full}`);
+  return (
+    collectionToWrite(operation, operation.catalog.ownerOfBuckets(namespace)) ??
+    fail(Code.NamespaceNotFound, `ns not found ${namespace.full}`)
+  );
 }
 
 /** The one index with this name or key pattern. */
