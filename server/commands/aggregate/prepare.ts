@@ -2,6 +2,7 @@ import { compilePipeline } from '../../language/pipeline/compile.ts';
 import type { PipelineNamespace } from '../../language/pipeline/host.ts';
 import type { Pipeline, PipelineContext } from '../../language/pipeline/stage.ts';
 import { Namespace } from '../../storage/namespace.ts';
+import { Doc } from '../../values/index.ts';
 import type { Collator, Value } from '../../values/index.ts';
 import { readsThroughView, resolveView } from '../catalog/view-resolution.ts';
 import type { Operation } from '../operation.ts';
@@ -9,6 +10,8 @@ import type { AggregationHost, AggregationOptions } from './host.ts';
 import { openCollectionOrView, openSource } from './source.ts';
 import type { PipelinePlan } from './source.ts';
 import { SERVER_STAGES } from './stages.ts';
+
+const SIMPLE_COLLATION = Doc.of({ locale: 'simple' });
 
 export interface PreparedPipeline extends PipelinePlan {
   /** As it was written, after the stages of a view. */
@@ -44,7 +47,9 @@ export function preparePipeline(
   specs: readonly Value[],
   options: AggregationOptions = {},
 ): PreparedPipeline {
-  const named = pipelineContext(operation, namespace, options);
+  // A change stream does not inherit its collection's collation.
+  const watches = specs[0] instanceof Doc && specs[0].has('$changeStream') && !options.collation?.size;
+  const named = pipelineContext(operation, namespace, watches ? { ...options, collation: SIMPLE_COLLATION } : options);
   const view = readsThroughView(operation.catalog, namespace, specs)
     ? resolveView(operation.catalog, named)
     : undefined;

@@ -1,5 +1,6 @@
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
 import { listCatalogStage, listClusterCatalogStage } from '../catalog/stages.ts';
+import { changeStreamStage, splitLargeEventStage } from '../change-streams/stages.ts';
 import { listLocalSessionsStage, listSessionsStage } from '../sessions/list-stages.ts';
 import { indexStatsStage, planCacheStatsStage, querySettingsStage } from '../explain/stages.ts';
 import type { AggregationHost } from './host.ts';
@@ -9,6 +10,8 @@ import { outStage } from './out.ts';
 /** The stages that need the server, by name. They reach it through `context.host.operation`. */
 export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>> = new Map(
   Object.entries<StageDefinition<AggregationHost>>({
+    $changeStream: changeStreamStage,
+    $changeStreamSplitLargeEvent: splitLargeEventStage,
     $listCatalog: listCatalogStage,
     $listClusterCatalog: listClusterCatalogStage,
     $listLocalSessions: listLocalSessionsStage,
