@@ -14,6 +14,7 @@ import { applyFailPoints } from './fail-points/triggers.ts';
 import { GENERIC_FIELDS } from './generic-fields.ts';
 import { Operation } from './operation.ts';
 import { errorReply, successReply, toServerError } from './replies.ts';
+import { mayRunScripts, openSandbox } from './scripts/sandbox.ts';
 import { runUnblocked } from './sessions/blocking.ts';
 import { checkConcerns, readFromSnapshot } from './sessions/concerns.ts';
 import { checkSessionFields, runNumbered } from './sessions/txn-number.ts';
@@ -53,6 +54,7 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
     engine.transactions.abortExpired();
     if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);
     const args = admit(command, operation);
+    if (mayRunScripts(command, operation)) await openSandbox(operation);
     operation.deadline.limitTo(command.name === 'getMore' ? 0 : (generic.maxTimeMS ?? 0));
     if (engine.failPoints.anyArmed) await applyFailPoints(command, operation);
     return successReply(await run(command, args, operation), command, operation);

@@ -1,6 +1,7 @@
 import { parseCollation } from '../language/collation.ts';
 import type { QueryContext, Runtime, Variable } from '../language/context.ts';
 import { withLet } from '../language/expression/compile.ts';
+import type { Sandbox } from '../language/script/sandbox.ts';
 import { collect } from '../language/stream.ts';
 import type { Stream, Work } from '../language/stream.ts';
 import { QueryStats } from '../planner/stats.ts';
@@ -27,6 +28,7 @@ export class Operation implements Runtime {
   catalog: Catalog;
   deadline = new Deadline();
   readonly stats = new QueryStats();
+  sandbox: Sandbox | undefined = undefined;
   now!: DateTime;
   clusterTime: Timestamp | undefined;
   readonly userRoles: readonly Value[] = [];

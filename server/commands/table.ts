@@ -7,11 +7,13 @@ import { configureFailPoint } from './fail-points/configure.ts';
 import { explainCommand } from './explain/explain.ts';
 import { planCacheCommands } from './explain/plan-cache.ts';
 import { indexCommands } from './indexes/index.ts';
+import { mapReduce } from './scripts/map-reduce.ts';
 import { sessionCommands } from './sessions/index.ts';
 
 const FAMILIES: readonly (readonly Command[])[] = [
   connectionCommands,
   crudCommands,
+  [mapReduce],
   [aggregate],
   catalogCommands,
   indexCommands,

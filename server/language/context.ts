@@ -1,4 +1,5 @@
 import type { Binary, Collator, DateTime, MaybeValue, ObjectId, Timestamp, Value } from '../values/index.ts';
+import type { Sandbox } from './script/sandbox.ts';
 
 /** What a running query needs from the command that it belongs to. */
 export interface Runtime {
@@ -10,6 +11,8 @@ export interface Runtime {
   readonly userRoles: readonly Value[];
   /** Whether the client asked for the Stable API only. */
   readonly apiStrict: boolean;
+  /** Open only for a command that may run JavaScript. */
+  readonly sandbox?: Sandbox;
   /** From the server's generator, in [0, 1). */
   random(): number;
   newObjectId(): ObjectId;
@@ -34,6 +37,7 @@ export interface QueryContext {
   readonly variables: ReadonlyMap<string, Variable>;
   /** MongoDB sets neither `$$NOW` nor `$$CLUSTER_TIME` for `count`, `distinct` or the filter of a listing. */
   readonly timeless?: true;
+  readonly inValidator?: true;
   /** Called at compile time for each `$meta` in use. It throws if that metadata will not be there. */
   readonly requireMetadata?: (name: string) => void;
   /** In a `$group` that MongoDB would hand to its slot-based engine, which has error codes of its own. */

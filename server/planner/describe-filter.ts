@@ -1,10 +1,10 @@
 import { childrenOf, someNode } from '../language/match/index.ts';
 import type { MatchNode } from '../language/match/index.ts';
-import { Doc, Type } from '../values/index.ts';
+import { Doc, JavaScript, Type } from '../values/index.ts';
 import type { MaybeValue } from '../values/index.ts';
 
 const DESCRIBED_KINDS: ReadonlySet<string> = new Set(
-  'compare in regex exists type mod bits size elemMatchObject elemMatchValue and or nor not alwaysFalse expr jsonSchema'.split(
+  'compare in regex exists type mod bits size elemMatchObject elemMatchValue and or nor not alwaysFalse expr where jsonSchema'.split(
     ' ',
   ),
 );
@@ -50,6 +50,7 @@ function clauseOf(node: MatchNode): Doc {
   }
   if (node.kind === 'alwaysFalse') return Doc.of({ $alwaysFalse: 1 });
   if (node.kind === 'expr') return Doc.of({ $expr: node.expression });
+  if (node.kind === 'where') return Doc.of({ $where: new JavaScript(node.source) });
   if (node.kind === 'jsonSchema') return Doc.of({ $jsonSchema: node.schema });
   const children = childrenOf(node);
   return children.length === 0 ? Doc.EMPTY : single(`$${node.kind}`, children.map(clauseOf));

@@ -23,7 +23,7 @@ export class Validator {
   private readonly filter: Filter;
 
   constructor(spec: Doc, collator: Collator | undefined, runtime: Runtime) {
-    this.context = { runtime: borrowedRuntime(() => this.writer!), collator, variables: new Map() };
+    this.context = { runtime: borrowedRuntime(() => this.writer!), collator, variables: new Map(), inValidator: true };
     this.writer = runtime;
     this.filter = compileFilter(spec, this.context);
     this.writer = undefined;

@@ -19,6 +19,7 @@ import { planDelete, planUpdate } from '../crud/statements.ts';
 import { update } from '../crud/update.ts';
 import { GENERIC_FIELDS } from '../generic-fields.ts';
 import { Operation } from '../operation.ts';
+import { mapReduce, prepareMapReduce } from '../scripts/map-reduce.ts';
 import { explainPipeline } from './pipeline.ts';
 import { explainReply, querySections } from './report.ts';
 import type { Explained, Verbosity } from './report.ts';
@@ -95,6 +96,7 @@ const EXPLAINERS: ReadonlyMap<Command, Explainer> = new Map([
       statement.kind === 'update' ? planUpdate(operation, target, statement) : planDelete(operation, target, statement);
     return { ...explainWrite(statement.kind === 'update' ? 'UPDATE' : 'DELETE', planned), namespace: ns };
   }),
+  explainer(mapReduce, prepareMapReduce),
   explainer(aggregate, (args, operation) => {
     if (args.explain !== undefined) fail(Code.FailedToParse, "The 'explain' option is illegal beside a verbosity");
     return prepareAggregate(args, operation);
@@ -127,6 +129,7 @@ export function explainCommand(lookUp: (name: string) => Command | undefined): C
       const operation = new Operation(outer.engine, outer.client, request, outer.generic);
       operation.catalog = outer.catalog;
       operation.deadline = outer.deadline;
+      operation.sandbox = outer.sandbox;
       if (maxTimeMS && !outer.generic.maxTimeMS) operation.deadline.limitTo(maxTimeMS);
       operation.stats.explaining = true;
       return explain(operation, verbosity);

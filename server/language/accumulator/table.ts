@@ -3,6 +3,7 @@ import type { MaybeValue, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileExpression } from '../expression/compile.ts';
 import type { Expression } from '../expression/operator.ts';
+import { scriptAccumulator } from '../script/accumulator.ts';
 import type { Accumulation, AccumulatorOperator } from './accumulator.ts';
 import { DistinctList, Flattening, List, MergedObject } from './collectors.ts';
 import { compilePercentile } from './percentile.ts';
@@ -82,6 +83,7 @@ const count: AccumulatorOperator = (argument, context, name) => {
 export const ACCUMULATORS: ReadonlyMap<string, AccumulatorOperator> = new Map([
   ...Object.entries(STATISTICS).map(([name, create]) => [name, reducing(create)] as const),
   ...Object.entries(SELECTIONS).map(([name, selection]) => [name, selecting(selection)] as const),
+  ['$accumulator', scriptAccumulator],
   ['$count', count],
   ['$first', endpoint('first')],
   ['$last', endpoint('last')],

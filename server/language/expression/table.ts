@@ -1,3 +1,4 @@
+import { functionOperator } from '../script/function.ts';
 import type { Operator } from './operator.ts';
 import { accumulatingOperators } from './operators/accumulating.ts';
 import { arithmeticOperators } from './operators/arithmetic.ts';
@@ -45,5 +46,6 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
     ...stringPositionOperators,
     ...trigonometryOperators,
     ...typeOperators,
+    $function: functionOperator,
   }),
 );

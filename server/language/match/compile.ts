@@ -3,6 +3,7 @@ import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileExpression } from '../expression/compile.ts';
 import { compileSchema } from '../schema/compile.ts';
+import { compileScript } from '../script/function.ts';
 import { comparisonTest, membershipTest, regexTest } from './comparison-tests.ts';
 import { allPass, anyPasses, negated } from './logic.ts';
 import type { MatchNode, NodeOf, PathNode } from './node.ts';
@@ -79,6 +80,8 @@ export function compileNode(node: MatchNode, context: QueryContext): DocTest {
       const evaluate = compileExpression(node.expression, context);
       return (doc) => isTruthy(evaluate(doc));
     }
+    case 'where':
+      return compileScript(node.source, context).test;
     case 'jsonSchema':
       return compileSchema(node.schema).passes;
     default:

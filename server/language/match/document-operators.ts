@@ -1,6 +1,7 @@
 import { Code, Doc, exactInt64, fail, isArray, isNumeric, notImplemented, toNumber } from '../../values/index.ts';
 import { compileExpression } from '../expression/compile.ts';
 import { compileSchema } from '../schema/compile.ts';
+import { readWhere } from '../script/where.ts';
 import { ALWAYS_FALSE, ALWAYS_TRUE } from './node.ts';
 import type { MatchNode } from './node.ts';
 import type { DocumentOperator, Parser } from './parser.ts';
@@ -54,10 +55,10 @@ const jsonSchema: DocumentOperator = (schema, parser, name) => {
   return { kind: 'jsonSchema', schema };
 };
 
-const where: DocumentOperator = (_operand, parser, name) => {
+const where: DocumentOperator = (operand, parser, name) => {
   requireAllowed(parser.allow.where, name, Code.BadValue);
   requireTopLevel(parser, name);
-  return notImplemented(name);
+  return { kind: 'where', source: readWhere(operand, parser.context) };
 };
 
 const text: DocumentOperator = (_operand, parser, name) => {

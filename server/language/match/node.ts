@@ -28,6 +28,7 @@ export type MatchNode =
   | { readonly kind: 'and' | 'or' | 'nor'; readonly children: readonly MatchNode[] }
   | { readonly kind: 'not'; readonly child: MatchNode }
   | { readonly kind: 'alwaysFalse' }
+  | { readonly kind: 'where'; readonly source: string }
   | { readonly kind: 'expr'; readonly expression: Value }
   | { readonly kind: 'jsonSchema'; readonly schema: Doc };
 
