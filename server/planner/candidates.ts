@@ -16,9 +16,13 @@ import type { StoredQuery } from './query.ts';
 const MAX_PLANNED_ORS = 10;
 
 /** Whether the index has all the documents that could pass these clauses, sparseness aside. */
-function isComplete({ definition }: OrderedIndex, conjuncts: readonly MatchNode[], { context }: StoredQuery): boolean {
+export function isComplete(
+  { definition }: OrderedIndex,
+  conjuncts: readonly MatchNode[],
+  { context }: StoredQuery,
+): boolean {
   const { partialFilter, collator, columns } = definition;
-  if (columns.some(({ holds }) => holds === 'special')) return false;
+  if (columns.some(({ holds, surface }) => holds === 'special' && !surface)) return false;
   return partialFilter === undefined || implies(allOf(conjuncts), partialFilter.root, context, collator);
 }
 
@@ -73,7 +77,10 @@ function wholeIndexAccess(
 ): Access[] {
   const conjuncts = conjunctsOf(query.filter.root);
   const fits = ({ definition }: OrderedIndex): boolean =>
-    definition.columns[0].path === path && !definition.coversPath && (!definition.sparse || path === query.distinctOn);
+    definition.columns[0].path === path &&
+    !definition.coversPath &&
+    !definition.columns.some(({ surface }) => surface) &&
+    (!definition.sparse || path === query.distinctOn);
   return indexes
     .filter((index) => fits(index) && isComplete(index, conjuncts, query))
     .map((index) => indexAccess(query, searchesOf(index, predicates, query.context)[0]))

@@ -4,7 +4,7 @@ import { Doc, JavaScript, Type } from '../values/index.ts';
 import type { MaybeValue } from '../values/index.ts';
 
 const DESCRIBED_KINDS: ReadonlySet<string> = new Set(
-  'compare in regex exists type mod bits size elemMatchObject elemMatchValue and or nor not alwaysFalse expr where jsonSchema'.split(
+  'compare in regex exists type mod bits geo size elemMatchObject elemMatchValue and or nor not alwaysFalse expr where jsonSchema'.split(
     ' ',
   ),
 );
@@ -30,6 +30,8 @@ function operatorsOf(node: MatchNode): Doc {
       return Doc.of({ $mod: [node.divisor, node.remainder] });
     case 'bits':
       return single(node.operator, node.mask);
+    case 'geo':
+      return node.condition;
     case 'size':
       return Doc.of({ $size: node.size });
     case 'elemMatchObject':

@@ -1,3 +1,4 @@
+import { nearAccess } from './near.ts';
 import type { Access } from './nodes/node.ts';
 import type { StoredQuery } from './query.ts';
 
@@ -8,4 +9,4 @@ import type { StoredQuery } from './query.ts';
 export type SpecialAccess = (query: StoredQuery) => Access | undefined;
 
 /** Asked in turn, before any other planning. */
-export const SPECIAL_ACCESS: readonly SpecialAccess[] = [];
+export const SPECIAL_ACCESS: readonly SpecialAccess[] = [nearAccess];

@@ -1,6 +1,10 @@
 import type { Filter } from '../language/match/index.ts';
 import { Doc } from '../values/index.ts';
 import type { Collator, Value } from '../values/index.ts';
+import type { Plane } from './indexes/grid.ts';
+
+/** What a geospatial column divides into cells. */
+export type Surface = 'sphere' | Plane;
 
 /** One value for each column of the index. */
 export type IndexKey = readonly Value[];
@@ -14,6 +18,8 @@ export interface IndexColumn {
    * or something `special` that only the index kind's own access path can search.
    */
   readonly holds: 'value' | 'hash' | 'path' | 'leaf' | 'special';
+  /** For a `special` column that holds the numbers of cells. */
+  readonly surface?: Surface;
   /** 1 or -1. */
   readonly direction: number;
   readonly collator: Collator | undefined;

@@ -1,4 +1,5 @@
 // Where a pipeline meets storage: its namespace is opened, and its leading stages become a query.
+import { nearOf } from '../../language/match/geo-operators.ts';
 import { compileFilter } from '../../language/match/index.ts';
 import type { Filter } from '../../language/match/index.ts';
 import { compilePipeline } from '../../language/pipeline/compile.ts';
@@ -38,6 +39,8 @@ function takeQuery(stages: Stage[], context: PipelineContext): LeadingQuery {
   for (let part = stages[0]?.query; part !== undefined; stages.shift(), part = stages[0]?.query) {
     if (part.kind === 'match' || part.kind === 'sort') {
       if (sort !== undefined || skip > 0 || end < Infinity) break;
+      // `$geoNear` cannot follow a view's or a join's own filter, and says so when it is left to run.
+      if (part.kind === 'match' && filters.length > 0 && nearOf(part.filter.root)) break;
       if (part.kind === 'match') filters.push(part.filter);
       // Only the stage itself keeps to a memory limit.
       else if (!context.host.allowDiskUse) break;

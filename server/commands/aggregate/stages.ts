@@ -3,6 +3,7 @@ import { listCatalogStage, listClusterCatalogStage } from '../catalog/stages.ts'
 import { changeStreamStage, splitLargeEventStage } from '../change-streams/stages.ts';
 import { listLocalSessionsStage, listSessionsStage } from '../sessions/list-stages.ts';
 import { indexStatsStage, planCacheStatsStage, querySettingsStage } from '../explain/stages.ts';
+import { geoNearStage } from './geo-near.ts';
 import type { AggregationHost } from './host.ts';
 import { mergeStage } from './merge.ts';
 import { outStage } from './out.ts';
@@ -19,6 +20,7 @@ export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>
     $indexStats: indexStatsStage,
     $planCacheStats: planCacheStatsStage,
     $querySettings: querySettingsStage,
+    $geoNear: geoNearStage,
     $merge: mergeStage,
     $out: outStage,
   }),

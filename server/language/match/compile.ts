@@ -46,6 +46,8 @@ function pathTest(node: PathNode, context: QueryContext): PathTest {
       return { test: modTest(node.divisor, node.remainder) };
     case 'bits':
       return { test: bitTest(node.operator, node.mask) };
+    case 'geo':
+      return { test: node.region.test };
     case 'size':
       return arrayTest((items) => (items.length === node.size ? NO_POSITION : NO_MATCH));
     case 'elemMatchObject':
@@ -76,6 +78,8 @@ export function compileNode(node: MatchNode, context: QueryContext): DocTest {
       return negated(compileNode(node.child, context));
     case 'alwaysFalse':
       return () => false;
+    case 'near':
+      return () => true;
     case 'expr': {
       const evaluate = compileExpression(node.expression, context);
       return (doc) => isTruthy(evaluate(doc));

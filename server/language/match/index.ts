@@ -6,6 +6,7 @@
 import type { Doc } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileNode, compilePosition } from './compile.ts';
+import { checkNearPlacement } from './geo-operators.ts';
 import type { MatchNode } from './node.ts';
 import { parseFilter } from './parse.ts';
 import type { FilterFeatures } from './parser.ts';
@@ -27,7 +28,9 @@ export interface Filter {
 }
 
 export function compileFilter(spec: Doc, context: QueryContext, allow?: FilterFeatures): Filter {
-  const root = simplify(parseFilter(spec, context, allow));
+  const parsed = parseFilter(spec, context, allow);
+  if (allow?.near) checkNearPlacement(parsed);
+  const root = simplify(parsed);
   let position: Filter['matchedPosition'] | undefined;
   return {
     spec,

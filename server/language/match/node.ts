@@ -1,4 +1,6 @@
 import type { Binary, Doc, Regex, Type, Value } from '../../values/index.ts';
+import type { Near } from '../geo/near.ts';
+import type { Region } from '../geo/region.ts';
 
 export type Comparison = '$eq' | '$lte' | '$lt' | '$gt' | '$gte';
 export type BitTest = '$bitsAllSet' | '$bitsAllClear' | '$bitsAnySet' | '$bitsAnyClear';
@@ -12,6 +14,7 @@ export type PathNode = { readonly path: string } & (
   | { readonly kind: 'type'; readonly types: readonly Type[] }
   | { readonly kind: 'mod'; readonly divisor: bigint; readonly remainder: bigint }
   | { readonly kind: 'bits'; readonly operator: BitTest; readonly mask: readonly number[] | Binary }
+  | { readonly kind: 'geo'; readonly condition: Doc; readonly region: Region }
   | { readonly kind: 'size'; readonly size: number }
   /** Some element is a document that matches `child`, whose paths start at that element. */
   | { readonly kind: 'elemMatchObject'; readonly child: MatchNode }
@@ -29,6 +32,8 @@ export type MatchNode =
   | { readonly kind: 'not'; readonly child: MatchNode }
   | { readonly kind: 'alwaysFalse' }
   | { readonly kind: 'where'; readonly source: string }
+  /** Every document passes it: the plan that serves it does the choosing and the ordering. */
+  | { readonly kind: 'near'; readonly field: string; readonly near: Near }
   | { readonly kind: 'expr'; readonly expression: Value }
   | { readonly kind: 'jsonSchema'; readonly schema: Doc };
 

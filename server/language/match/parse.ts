@@ -1,4 +1,4 @@
-import { Code, MAX_DEPTH, fail, isDbRefField, notImplemented } from '../../values/index.ts';
+import { Code, MAX_STORED_DEPTH, fail, isDbRefField, notImplemented } from '../../values/index.ts';
 import type { Doc, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { DOCUMENT_OPERATORS } from './document-operators.ts';
@@ -30,7 +30,7 @@ export class FilterParser implements Parser {
       if (name.startsWith('$')) {
         const node = this.documentOperator(name, operand);
         if (node !== undefined) nodes.push(node);
-      } else if (name.length >= MAX_DEPTH && name.split('.', MAX_DEPTH + 1).length > MAX_DEPTH) {
+      } else if (name.length >= MAX_STORED_DEPTH && name.split('.', MAX_STORED_DEPTH + 1).length > MAX_STORED_DEPTH) {
         fail(PATH_TOO_LONG, 'FieldPath is too long');
       } else if (!isOperatorDoc(operand)) {
         nodes.push(literalNode(name, operand));

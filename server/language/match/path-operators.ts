@@ -13,10 +13,10 @@ import {
   isArray,
   isNumeric,
   isTruthy,
-  notImplemented,
 } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import { compileRegex } from '../regex/index.ts';
+import { near, nearOption, region } from './geo-operators.ts';
 import { truncatedInt64 } from './numeric-tests.ts';
 import { ALWAYS_FALSE, allOf, not } from './node.ts';
 import type { BitTest, Comparison, MatchNode } from './node.ts';
@@ -26,7 +26,6 @@ import { typesNamed } from './type-names.ts';
 
 const OPTIONS_BEFORE_FLAGGED_REGEX = 51074;
 const OPTIONS_AFTER_FLAGGED_REGEX = 51075;
-const NEAR_NOT_ALLOWED = 5626500;
 /** `$type` numbers MinKey as a signed byte. */
 const MIN_KEY_NUMBER = -1;
 
@@ -177,18 +176,6 @@ const all: PathOperator = (operand, site, parser) => {
   return { kind: 'and', children };
 };
 
-const geo: PathOperator = (_operand, { name }) => notImplemented(name);
-
-const near: PathOperator = (_operand, { name }, parser) => {
-  if (!parser.allow.near) fail(NEAR_NOT_ALLOWED, '$geoNear, $near, and $nearSphere are not allowed in this context');
-  return notImplemented(name);
-};
-
-const nearDistance: PathOperator = (_operand, { name, siblings }) =>
-  ['$near', '$nearSphere', '$geoNear'].some((key) => siblings.has(key))
-    ? undefined
-    : badValue(`unknown operator: ${name}`);
-
 export const PATH_OPERATORS: ReadonlyMap<string, PathOperator> = new Map([
   ['$eq', (operand, { path }) => comparisonNode(path, '$eq', operand)],
   ['$ne', notEqual],
@@ -211,12 +198,13 @@ export const PATH_OPERATORS: ReadonlyMap<string, PathOperator> = new Map([
   ['$size', size],
   ['$elemMatch', elemMatch],
   ['$all', all],
-  ['$geoWithin', geo],
-  ['$within', geo],
-  ['$geoIntersects', geo],
+  ['$geoWithin', region],
+  ['$within', region],
+  ['$geoIntersects', region],
   ['$near', near],
   ['$nearSphere', near],
   ['$geoNear', near],
-  ['$minDistance', nearDistance],
-  ['$maxDistance', nearDistance],
+  ['$minDistance', nearOption],
+  ['$maxDistance', nearOption],
+  ['$uniqueDocs', nearOption],
 ]);

@@ -1,6 +1,7 @@
 // Why one operator under a field name decided as it did. The wording is MongoDB's, since clients read it.
 import { Type, TYPE_NAMES, typeName } from '../../values/index.ts';
 import type { Doc, MaybeValue, Value } from '../../values/index.ts';
+import { geometryIn } from '../geo/stored.ts';
 import { valuesAt } from '../match/traversal.ts';
 import { NUMERIC_TYPES } from '../match/type-names.ts';
 import type { Explanation } from './rule.ts';
@@ -8,6 +9,7 @@ import type { Explanation } from './rule.ts';
 const MAX_CONSIDERED_VALUES = 10;
 
 interface Wording {
+  readonly needsGeometry?: true;
   /** When the operator does not match, and when it does. */
   readonly reasons: readonly [string, string];
   /** The only types that it can match. */
@@ -27,7 +29,7 @@ const WITHIN: Wording = {
     'none of the considered geometries were contained within the expression’s geometry',
     'at least one of considered geometries was contained within the expression’s geometry',
   ],
-  types: [Type.Array, Type.Document],
+  needsGeometry: true,
 };
 const opposite = ({ reasons: [unmatched, matched] }: Wording): Wording => ({ reasons: [matched, unmatched] });
 
@@ -111,12 +113,15 @@ export function explainOperator(operator: string, path: string, doc: Doc, matche
   }
   const wholeValues = untilMissing(reached);
   if (wholeValues.length === 0) return { reason: 'field was missing' };
-  const { reasons, types, wholeArrays } = WORDINGS.get(operator) ?? COMPARISON;
+  const { reasons, types, wholeArrays, needsGeometry } = WORDINGS.get(operator) ?? COMPARISON;
   const values = wholeArrays ? wholeValues : untilMissing(valuesAt(doc, path, 'elements'));
   const considered = {
     ...oneOrMany('consideredValue', values.slice(0, MAX_CONSIDERED_VALUES)),
     consideredValuesTruncated: values.length > MAX_CONSIDERED_VALUES || undefined,
   };
+  if (needsGeometry && ![...wholeValues, ...values].some(geometryIn)) {
+    return { reason: 'could not find a valid geometry at the given path', ...considered };
+  }
   const foundNames = distinctSorted(values.map(typeName));
   const found = values.length === 0 ? {} : oneOrMany('consideredType', foundNames);
   const expectedNames = types && distinctSorted(types.map((type) => TYPE_NAMES.get(type)!));

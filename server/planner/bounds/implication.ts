@@ -16,6 +16,7 @@ function testImplies(
 ): boolean {
   if (!('path' in given) || !('path' in wanted) || given.path !== wanted.path) return false;
   if (wanted.kind === 'exists') return !matchesMissing(given, context);
+  if (wanted.kind === 'geo') return given.kind === 'geo' && valuesIdentical(given.condition, wanted.condition);
   if (wanted.kind === 'type') return given.kind === 'type' && given.types.every((type) => wanted.types.includes(type));
   const traits = { collator, collatesAlike: sameCollation(collator, context.collator), multikey: false };
   const inner = clauseBounds(given, traits);

@@ -14,6 +14,7 @@ import type { OrderedIndex } from '../../storage/ordered-index.ts';
 import { Doc, Type, isArray } from '../../values/index.ts';
 import { clauseBounds } from './clause-bounds.ts';
 import type { Bounds } from './clause-bounds.ts';
+import { regionBounds } from './geo-bounds.ts';
 import { EVERYTHING, bracketOf, halfOpen, intersection, isPoint, overlaps, point, union } from './intervals.ts';
 import type { Interval, Intervals } from './intervals.ts';
 import { hasNumericPart, matchesMissing } from './predicates.ts';
@@ -104,6 +105,19 @@ function searchIndex(
   const settled: MatchNode[] = [];
   let leading = false;
   columns.forEach((column, i) => {
+    if (column.surface !== undefined) {
+      // A shape has many keys, and two regions may each meet a different one. So only one narrows the column.
+      for (const predicate of predicates) {
+        const { node, path } = predicate;
+        const found = path === column.path && node.kind === 'geo' && regionBounds(column.surface, node.region);
+        if (!found) continue;
+        bounds[i] = found;
+        used.push(predicate);
+        leading ||= i === 0;
+        break;
+      }
+      return;
+    }
     const isLeaf = column.holds === 'leaf';
     const path = paths[i];
     for (const predicate of predicates) {
@@ -129,7 +143,10 @@ function searchIndex(
         settled.push(predicate.source);
     }
   });
-  const selective = leading && (!sparse || used.some((predicate) => needsField(index, predicate, context)));
+  const isGeospatial = columns.some(({ surface }) => surface);
+  const provesPresence = (predicate: Predicate): boolean =>
+    isGeospatial ? predicate.node.kind === 'geo' : needsField(index, predicate, context);
+  const selective = leading && (!sparse || used.some(provesPresence));
   return { index, paths, bounds, used, settled, selective };
 }
 

@@ -1,5 +1,6 @@
 import { notImplemented } from '../../values/index.ts';
 import { ORDINARY_KIND } from '../index-definition.ts';
+import { planeIndex, sphereIndex } from './geo.ts';
 import { hashedIndex } from './hashed.ts';
 import type { IndexKind } from './kind.ts';
 import { ordinaryIndex } from './ordinary.ts';
@@ -13,6 +14,6 @@ export const INDEX_KINDS: ReadonlyMap<string, IndexKind> = new Map([
   [WILDCARD_KIND, wildcardIndex],
   ['hashed', hashedIndex],
   ['text', unsupported('text')],
-  ['2d', unsupported('2d')],
-  ['2dsphere', unsupported('2dsphere')],
+  ['2d', planeIndex],
+  ['2dsphere', sphereIndex],
 ]);

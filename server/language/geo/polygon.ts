@@ -1,0 +1,114 @@
+import type { Chain } from './chain.ts';
+import { antipode, crossesAtEnd, meeting } from './orientation.ts';
+import type { Ring } from './ring.ts';
+import { angle, chord, cross, dot, normalOf, plus, same, scaled, unit } from './vector.ts';
+import type { Cap, Vector } from './vector.ts';
+
+/** Two stretches of a line whose ends are this close are one. */
+const CROSSING_ERROR = 1.5e-15;
+/** How much of either end of a line may stick out of a polygon that contains it. */
+const OVERHANG = 1e-10;
+
+type Stretch = [from: Vector, to: Vector];
+
+/** Where two arcs that are known to cross do so. */
+function crossingOf(a: Vector, b: Vector, c: Vector, d: Vector): Vector {
+  const line = unit(cross(unit(normalOf(a, b)), unit(normalOf(c, d))));
+  const place = scaled(line, Math.sign(dot(line, plus(plus(a, b), plus(c, d)))));
+  const isOn = (from: Vector, to: Vector, p: Vector): boolean =>
+    Math.max(chord(from, p), chord(p, to)) <= chord(from, to);
+  // Arcs along one great circle have no single crossing, and an end that lies on both stands for it.
+  return (
+    [place, ...[a, b, c, d].sort((p, q) => p[0] - q[0] || p[1] - q[1] || p[2] - q[2])].find(
+      (p) => isOn(a, b, p) && isOn(c, d, p),
+    ) ?? place
+  );
+}
+
+/** An area on the sphere. */
+export class Polygon {
+  readonly rings: readonly Ring[];
+
+  constructor(
+    readonly shell: Ring,
+    readonly holes: readonly Ring[] = [],
+  ) {
+    this.rings = [shell, ...holes];
+  }
+
+  get cap(): Cap {
+    const { center, radius } = this.shell.cap;
+    return { center, radius: this.shell.holds(antipode(center)) ? Math.PI : radius };
+  }
+
+  holds(place: Vector): boolean {
+    return this.shell.holds(place) && !this.holes.some((hole) => hole.holds(place));
+  }
+
+  encloses({ shell, holes }: Polygon): boolean {
+    const avoids = (hole: Ring): boolean => !hole.overlaps(shell) || holes.some((other) => other.encloses(hole));
+    return this.shell.encloses(shell) && this.holes.every(avoids);
+  }
+
+  overlaps({ shell, holes }: Polygon): boolean {
+    if (!this.shell.overlaps(shell)) return false;
+    return !this.holes.some((hole) => hole.encloses(shell)) && !holes.some((hole) => hole.encloses(this.shell));
+  }
+
+  enclosesLine(line: Chain): boolean {
+    const stretches = this.stretchesInside(line);
+    if (stretches.length !== 1) return false;
+    const [[from, to]] = stretches;
+    return chord(from, line.vertices[0]) <= OVERHANG && chord(to, line.vertices.at(-1)!) <= OVERHANG;
+  }
+
+  meetsLine(line: Chain): boolean {
+    return line.vertices.some((vertex) => this.holds(vertex)) || this.stretchesInside(line).length > 0;
+  }
+
+  closestTo(place: Vector): Vector {
+    if (this.holds(place)) return place;
+    return this.rings
+      .map((ring) => ring.closestTo(place))
+      .reduce((best, other) => (angle(place, other) < angle(place, best) ? other : best));
+  }
+
+  /** Where the arc passes the boundary, in order. */
+  private gates(a: Vector, b: Vector): Vector[] {
+    const gates: Vector[] = [];
+    for (const ring of this.rings) {
+      ring.someEdgeAlong(a, b, (i) => {
+        const [c, d] = [ring.vertices[i], ring.vertices[i + 1]];
+        const how = meeting(a, b, c, d);
+        if (how === 'cross') gates.push(crossingOf(a, b, c, d));
+        else if (how === 'shareEnd' && crossesAtEnd(a, b, c, d)) gates.push(this.sharedGate(a, b, c, d));
+        return false;
+      });
+    }
+    return gates.sort((p, q) => chord(a, p) - chord(a, q));
+  }
+
+  /** An arc that runs along a whole edge is inside if it goes the way of the edge. */
+  private sharedGate(a: Vector, b: Vector, c: Vector, d: Vector): Vector {
+    if (same(a, d) && same(b, c)) return b;
+    return same(a, c) || same(a, d) ? a : b;
+  }
+
+  private stretchesInside({ vertices }: Chain): Stretch[] {
+    const stretches: Stretch[] = [];
+    let inside = this.holds(vertices[0]);
+    for (let i = 1; i < vertices.length; i++) {
+      const stops = this.gates(vertices[i - 1], vertices[i]);
+      if (inside) stops.unshift(vertices[i - 1]);
+      inside = stops.length % 2 === 1;
+      if (inside) stops.push(vertices[i]);
+      for (let k = 0; k < stops.length; k += 2) {
+        if (same(stops[k], stops[k + 1])) continue;
+        const last = stretches.at(-1);
+        if (last !== undefined && chord(last[1], stops[k]) <= CROSSING_ERROR) last[1] = stops[k + 1];
+        else stretches.push([stops[k], stops[k + 1]]);
+      }
+    }
+    return stretches;
+  }
+}
