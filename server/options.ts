@@ -1,8 +1,14 @@
+import type { TlsOptions } from './transport/endpoints.ts';
+
 export interface ServerOptions {
   /** The TCP port. By default, a free one. */
   port?: number;
   /** The address to bind. By default, 127.0.0.1. */
   host?: string;
+  /** The path of a Unix socket to listen on, instead of a TCP port. Drivers need it to end in `.sock`. */
+  socket?: string;
+  /** Accepts only TLS on the TCP port, with this certificate. */
+  tls?: TlsOptions;
   /** `false` opens no port: the server is then reached through `client()` alone. */
   listen?: boolean;
   /** Acts as a standalone server, which has no transactions or change streams. */
@@ -15,6 +21,8 @@ export interface ServerOptions {
 const OPTION_TYPES: Record<keyof ServerOptions, readonly string[]> = {
   port: ['number'],
   host: ['string'],
+  socket: ['string'],
+  tls: ['object'],
   listen: ['boolean'],
   standalone: ['boolean'],
   replicaSet: ['string'],
@@ -32,7 +40,21 @@ export function checkOptions(options: ServerOptions): void {
   if (options.standalone && options.replicaSet !== undefined) {
     throw new TypeError("The server options 'standalone' and 'replicaSet' exclude each other");
   }
-  if (options.listen === false && (options.port !== undefined || options.host !== undefined)) {
-    throw new TypeError("The server options 'port' and 'host' need 'listen'");
+  const tcpOption = (['port', 'host', 'tls'] as const).find((name) => options[name] !== undefined);
+  if (options.listen === false && (tcpOption ?? options.socket) !== undefined) {
+    throw new TypeError(`The server option '${tcpOption ?? 'socket'}' needs 'listen'`);
   }
+  if (options.socket !== undefined && tcpOption !== undefined) {
+    throw new TypeError(`The server options 'socket' and '${tcpOption}' exclude each other`);
+  }
+  if (options.socket?.endsWith('.sock') === false) throw new TypeError("The server option 'socket' must end in .sock");
+  if (options.tls !== undefined) checkMembers('tls', options.tls, ['cert', 'key'], ['passphrase', 'ca']);
+}
+
+function checkMembers(option: string, given: object | null, needed: string[], optional: string[] = []): void {
+  const members = new Map(Object.entries(given ?? {}));
+  const unknown = [...members.keys()].find((name) => !needed.includes(name) && !optional.includes(name));
+  if (unknown !== undefined) throw new TypeError(`Unknown server option '${option}.${unknown}'`);
+  const missing = needed.find((name) => !members.get(name));
+  if (missing !== undefined) throw new TypeError(`The server option '${option}' needs '${missing}'`);
 }

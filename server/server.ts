@@ -1,10 +1,12 @@
+import { resolve } from 'node:path';
 import type { MongoClientOptions } from '../driver/client-options.ts';
 import type { MongoClient } from '../driver/client.ts';
 import { createInProcessClient } from '../driver/in-process.ts';
 import { Engine } from './commands/engine.ts';
 import { checkOptions } from './options.ts';
 import type { ServerOptions } from './options.ts';
-import { Endpoints, IN_PROCESS_ADDRESS, formatAddress } from './transport/endpoints.ts';
+import { IN_PROCESS_ADDRESS, exposureWarning, formatAddress } from './transport/addresses.ts';
+import { Endpoints } from './transport/endpoints.ts';
 
 const LOOPBACK = '127.0.0.1';
 const WILDCARD_HOSTS: readonly string[] = ['0.0.0.0', '::'];
@@ -13,7 +15,7 @@ const WILDCARD_HOSTS: readonly string[] = ['0.0.0.0', '::'];
 export interface Server extends AsyncDisposable {
   /** The connection string, for any driver. With `listen: false` it names no reachable host. */
   readonly uri: string;
-  /** The TCP port, or 0 with `listen: false`. */
+  /** The TCP port, or 0 if it has none. */
   readonly port: number;
   /** A new client of the paired driver that reaches this server with no socket. */
   client(options?: MongoClientOptions): MongoClient;
@@ -45,13 +47,29 @@ class RunningServer implements Server {
   }
 }
 
+/** Opens the way in that the options ask for. `location` is the URI after its scheme and credentials. */
+async function open(endpoints: Endpoints, options: ServerOptions): Promise<{ location: string; port: number }> {
+  const { host = LOOPBACK, listen = true, socket, tls } = options;
+  if (!listen) return { location: `${IN_PROCESS_ADDRESS}/`, port: 0 };
+  if (socket !== undefined) {
+    const path = resolve(socket);
+    await endpoints.listenOnUnixSocket(path);
+    // A driver that discovers members lower-cases their addresses, which would break a path.
+    return { location: `${encodeURIComponent(path)}/?directConnection=true`, port: 0 };
+  }
+  const { address, port } = await endpoints.listen(host, options.port ?? 0, tls);
+  const warning = exposureWarning(address, false);
+  if (warning !== undefined) process.emitWarning(warning, { code: 'MONGOLET_EXPOSED' });
+  const reachable = formatAddress(WILDCARD_HOSTS.includes(host) ? LOOPBACK : host, port);
+  return { location: `${reachable}/${tls === undefined ? '' : '?tls=true'}`, port };
+}
+
 /** Starts an empty server, and resolves once it accepts connections. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   checkOptions(options);
-  const { host = LOOPBACK, listen = true, standalone = false, replicaSet = 'rs0' } = options;
+  const { standalone = false, replicaSet = 'rs0' } = options;
   const engine = new Engine({ replicaSet: standalone ? undefined : replicaSet });
   const endpoints = new Endpoints(engine);
-  const port = listen ? await endpoints.listen(host, options.port ?? 0) : 0;
-  const address = listen ? formatAddress(WILDCARD_HOSTS.includes(host) ? LOOPBACK : host, port) : IN_PROCESS_ADDRESS;
-  return new RunningServer(engine, endpoints, `mongodb://${address}/`, port);
+  const { location, port } = await open(endpoints, options);
+  return new RunningServer(engine, endpoints, `mongodb://${location}`, port);
 }

@@ -1,13 +1,29 @@
 import type { Doc } from '../values/index.ts';
 
+/** Where a connection comes from, as far as access control cares. */
+export interface Link {
+  readonly clientIp: string;
+  readonly serverIp: string;
+  /** The subject of the client's TLS certificate, if it showed a valid one. */
+  readonly certificateSubject?: string;
+}
+
+/** In-process streams and Unix sockets count as loopback. */
+export const LOCAL_LINK: Link = { clientIp: '127.0.0.1', serverIp: '127.0.0.1' };
+
+export const isLoopback = (ip: string): boolean => ip.startsWith('127.') || ip === '::1';
+
 /** What the engine knows of one connection. */
 export interface Client {
   readonly id: number;
   /** The `host:port` at which this client reached the server. */
   readonly serverAddress: string;
   readonly clientAddress: string;
+  readonly link: Link;
   /** Each is called when the connection closes, to end a wait on its behalf. */
   readonly onDisconnect: Set<() => void>;
+  /** It has sent a `hello`. */
+  greeted?: boolean;
   /** What the driver said of itself in its handshake. */
   metadata?: Doc;
   /** The authenticated user, as `user@db`. Sessions, and so their cursors, belong to it. */

@@ -15,8 +15,12 @@ export interface CommandTraits {
   readonly endsTransaction?: boolean;
   /** It runs only against the `admin` database. */
   readonly adminOnly?: boolean;
-  /** MongoDB lets any undeclared field pass, as it does for `ping`. */
+  /** MongoDB lets any undeclared field pass, as it does for `hello`. */
   readonly lenient?: boolean;
+  /** It is in version 1 of the Stable API, so it runs under `apiStrict`. */
+  readonly stable?: boolean;
+  /** Its fields that `apiStrict` refuses. */
+  readonly unstableFields?: readonly string[];
 }
 
 export interface Command<F extends Fields = Fields> extends CommandTraits {

@@ -7,6 +7,7 @@ import { ChangeLog } from '../storage/change-log.ts';
 import { Clock } from '../storage/clock.ts';
 import { Random } from '../storage/random.ts';
 import { initialCatalog } from '../storage/system-collections.ts';
+import { LOCAL_LINK } from './client.ts';
 import type { Client } from './client.ts';
 import { FailPoints } from './fail-points/fail-points.ts';
 import type { DefaultConcerns } from './sessions/concern-fields.ts';
@@ -32,14 +33,16 @@ export class Engine {
   defaultConcerns: DefaultConcerns = {};
   /** The next pass over the TTL indexes. */
   expiryTimer: NodeJS.Timeout | undefined = undefined;
+  /** Tells drivers this server from an earlier one at the same address. */
+  readonly processId = new Random().objectId(this.clock.now());
   private clientsSeen = 0;
 
   constructor(readonly settings: EngineSettings) {
     this.changes = new ChangeLog(this.clock, settings.replicaSet !== undefined);
   }
 
-  connect(serverAddress: string, clientAddress: string): Client {
-    const client: Client = { id: ++this.clientsSeen, serverAddress, clientAddress, onDisconnect: new Set() };
+  connect(serverAddress: string, clientAddress: string, link = LOCAL_LINK): Client {
+    const client: Client = { id: ++this.clientsSeen, serverAddress, clientAddress, link, onDisconnect: new Set() };
     this.clients.add(client);
     return client;
   }

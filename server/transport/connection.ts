@@ -1,9 +1,13 @@
 import type { Duplex } from 'node:stream';
-import { MessageSplitter } from '../../driver/wire/index.ts';
+import { MessageSplitter, OpCode, compressMessage, decompressMessage, opCodeOf } from '../../driver/wire/index.ts';
+import type { CompressorName } from '../../driver/wire/index.ts';
+import { setImmediate } from '../../driver/wire/timers.ts';
 import type { Client } from '../commands/client.ts';
 import type { Engine } from '../commands/engine.ts';
 import { execute } from '../commands/executor.ts';
 import { errorReply, toServerError } from '../commands/replies.ts';
+import type { Doc } from '../values/index.ts';
+import { abandonStream, nextInStream } from './exhaust.ts';
 import { parseRequest } from './messages.ts';
 
 /**
@@ -27,6 +31,12 @@ export class Connection {
     stream.on('close', () => engine.disconnect(client));
   }
 
+  /** Ends it now, with whatever waits on its behalf. */
+  close(): void {
+    this.stream.destroy();
+    this.engine.disconnect(this.client);
+  }
+
   private receive(chunk: Buffer): void {
     try {
       this.splitter.push(chunk);
@@ -42,23 +52,47 @@ export class Connection {
   private async serveWaiting(): Promise<void> {
     this.serving = true;
     // What was received is run even if the client has gone, as an unacknowledged write expects.
-    while (this.waiting.length > 0) for (const message of this.waiting.splice(0)) await this.serve(message);
+    while (this.waiting.length > 0) {
+      for (const received of this.waiting.splice(0)) {
+        if (opCodeOf(received) === OpCode.compressed) {
+          const { message, compressor } = await decompressMessage(received);
+          await this.serve(message, compressor);
+        } else {
+          await this.serve(received);
+        }
+      }
+    }
     this.serving = false;
     if (this.stream.isPaused()) this.stream.resume();
   }
 
-  private async serve(message: Buffer): Promise<void> {
+  /** Sends the reply, or the stream of replies, compressed as the request was. */
+  private async serve(message: Buffer, compressor?: CompressorName): Promise<void> {
     const request = parseRequest(message);
-    let framed: Buffer;
-    try {
-      const reply = await execute(this.engine, this.client, request.readCommand());
-      if (!request.wantsReply) return;
-      framed = request.frameReply(reply, ++this.repliesSent);
-    } catch (thrown) {
-      if (!request.wantsReply) throw thrown;
-      framed = request.frameReply(errorReply(toServerError(thrown), this.engine), ++this.repliesSent);
+    let responseTo = request.id;
+    let next: Doc | undefined;
+    for (;;) {
+      const id = (this.repliesSent = (this.repliesSent + 1) | 0);
+      let framed: Buffer;
+      try {
+        const command = next ?? request.readCommand();
+        const reply = await execute(this.engine, this.client, command);
+        if (!request.wantsReply) return;
+        next = request.exhaustAllowed ? nextInStream(command, reply) : undefined;
+        framed = request.frameReply(reply, id, responseTo, next !== undefined);
+      } catch (thrown) {
+        if (!request.wantsReply) throw thrown;
+        next = undefined;
+        framed = request.frameReply(errorReply(toServerError(thrown), this.engine), id, responseTo, false);
+      }
+      if (compressor !== undefined) framed = await compressMessage(framed, compressor);
+      if (this.stream.writable && !this.stream.write(framed)) await this.drained();
+      if (next === undefined) return;
+      // Nothing else in this loop need let the event loop run.
+      await new Promise((resolve) => setImmediate(resolve));
+      if (!this.stream.writable) return abandonStream(this.engine, next);
+      responseTo = id;
     }
-    if (this.stream.writable && !this.stream.write(framed)) await this.drained();
   }
 
   private drained(): Promise<void> {

@@ -1,38 +1,66 @@
+import { chmodSync } from 'node:fs';
 import net from 'node:net';
 import type { Duplex } from 'node:stream';
+import type * as Tls from 'node:tls';
+import { load } from '../../driver/wire/load.ts';
+import type { Link } from '../commands/client.ts';
 import type { Engine } from '../commands/engine.ts';
+import { IN_PROCESS_ADDRESS, formatAddress, plainIp } from './addresses.ts';
 import { Connection } from './connection.ts';
 import { createPipe } from './in-process.ts';
 
-/** The name that an in-process client knows the server by. `.invalid` never resolves. */
-export const IN_PROCESS_ADDRESS = 'mongolet.invalid:27017';
-
-export function formatAddress(host = '', port = 0): string {
-  const plain = host.replace(/^::ffff:(?=\d+\.)/, '');
-  return `${plain.includes(':') ? `[${plain}]` : plain}:${port}`;
+/** Certificates and keys are PEM text, not file names. */
+export interface TlsOptions {
+  /** The server's certificate, followed by any intermediate ones. */
+  cert: string | Buffer;
+  key: string | Buffer;
+  /** For an encrypted key. */
+  passphrase?: string;
+  /** If given, every client must show a certificate that this authority signed. */
+  ca?: string | Buffer;
 }
 
-/** The ways in to one engine: a TCP port and in-process streams. */
+type TcpSocket = net.Socket &
+  Partial<Pick<Tls.TLSSocket, 'authorized' | 'getPeerX509Certificate'> & { servername: unknown }>;
+
+const OWNER_ONLY = 0o700;
+
+/** In the form of RFC 2253, which names an X.509 user. */
+function verifiedSubject(socket: TcpSocket): string | undefined {
+  return socket.authorized ? socket.getPeerX509Certificate!()?.subject?.split('\n').reverse().join(',') : undefined;
+}
+
+/** The ways in to one engine: a TCP port or a Unix socket, and in-process streams. */
 export class Endpoints {
-  private readonly streams = new Set<Duplex>();
+  private readonly connections = new Set<Connection>();
+  /** A socket that is still in its TLS handshake has no connection yet. */
+  private readonly tlsSockets = new Set<Duplex>();
   private listener: net.Server | undefined = undefined;
   private closed = false;
 
   constructor(private readonly engine: Engine) {}
 
-  /** Resolves with the port once it accepts connections. */
-  listen(host: string, port: number): Promise<number> {
-    const listener = net.createServer({ noDelay: true }, (socket) => {
-      const { localAddress, localPort, remoteAddress, remotePort } = socket;
-      this.accept(socket, formatAddress(localAddress, localPort), formatAddress(remoteAddress, remotePort));
-    });
-    return new Promise((resolve, reject) => {
-      listener.on('error', reject);
-      listener.listen({ host, port, backlog: 4096, exclusive: true }, () => {
-        this.listener = listener;
-        resolve((listener.address() as net.AddressInfo).port);
-      });
-    });
+  /** Resolves with the bound address once it accepts connections. */
+  async listen(host: string, port: number, tls?: TlsOptions): Promise<net.AddressInfo> {
+    const accept = (socket: TcpSocket): void => {
+      const serverIp = plainIp(socket.localAddress);
+      const clientIp = plainIp(socket.remoteAddress);
+      // A TLS client checks the certificate against the name that it is told to use, so tell it the one that it asked for.
+      const name = typeof socket.servername === 'string' ? socket.servername : serverIp;
+      const link = { serverIp, clientIp, certificateSubject: verifiedSubject(socket) };
+      this.accept(socket, formatAddress(name, socket.localPort), formatAddress(clientIp, socket.remotePort), link);
+    };
+    const listener = tls === undefined ? net.createServer({ noDelay: true }, accept) : this.tlsListener(tls, accept);
+    await this.bind(listener, { host, port });
+    return listener.address() as net.AddressInfo;
+  }
+
+  async listenOnUnixSocket(path: string): Promise<void> {
+    await this.bind(
+      net.createServer((socket) => this.accept(socket, path, 'anonymous unix socket')),
+      { path },
+    );
+    chmodSync(path, OWNER_ONLY);
   }
 
   /** The client's end of a new connection. */
@@ -45,15 +73,37 @@ export class Endpoints {
 
   async close(): Promise<void> {
     this.closed = true;
-    for (const stream of this.streams) stream.destroy();
+    for (const connection of this.connections) connection.close();
+    for (const socket of this.tlsSockets) socket.destroy();
     const { listener } = this;
     this.listener = undefined;
     if (listener !== undefined) await new Promise((resolve) => listener.close(resolve));
   }
 
-  private accept(stream: Duplex, serverAddress: string, clientAddress: string): void {
-    this.streams.add(stream);
-    stream.on('close', () => this.streams.delete(stream));
-    new Connection(this.engine, this.engine.connect(serverAddress, clientAddress), stream);
+  private tlsListener(options: TlsOptions, accept: (socket: Tls.TLSSocket) => void): net.Server {
+    const settings = { ...options, requestCert: options.ca !== undefined, rejectUnauthorized: true, noDelay: true };
+    return load<typeof Tls>('node:tls')
+      .createServer(settings, accept)
+      .on('tlsClientError', (_error, socket) => socket.destroy())
+      .on('connection', (socket: Duplex) => {
+        this.tlsSockets.add(socket);
+        socket.on('close', () => this.tlsSockets.delete(socket));
+      });
+  }
+
+  private bind(listener: net.Server, where: net.ListenOptions): Promise<void> {
+    return new Promise((resolve, reject) => {
+      listener.on('error', reject);
+      listener.listen({ ...where, backlog: 4096, exclusive: true }, () => {
+        this.listener = listener;
+        resolve();
+      });
+    });
+  }
+
+  private accept(stream: Duplex, serverAddress: string, clientAddress: string, link?: Link): void {
+    const connection = new Connection(this.engine, this.engine.connect(serverAddress, clientAddress, link), stream);
+    this.connections.add(connection);
+    stream.on('close', () => this.connections.delete(connection));
   }
 }

@@ -7,6 +7,8 @@ const MAX_UNBROKEN_MS = 10;
 /** One end of a pipe within the process. It holds no handle, so it never keeps the process alive. */
 class PipeEnd extends Duplex {
   peer!: PipeEnd;
+  /** Completes the peer's write, which filled this end's buffer. */
+  private resumePeer: (() => void) | undefined = undefined;
   private lastBreak = monotonicNow();
 
   constructor(private readonly breaksForEventLoop: boolean) {
@@ -14,13 +16,15 @@ class PipeEnd extends Duplex {
   }
 
   override _read(): void {
-    // The peer pushes as it writes.
+    const resume = this.resumePeer;
+    this.resumePeer = undefined;
+    resume?.();
   }
 
   override _write(chunk: Buffer, _encoding: string, done: () => void): void {
     const deliver = (): void => {
-      if (!this.peer.destroyed) this.peer.push(chunk);
-      done();
+      if (this.peer.destroyed || this.peer.push(chunk)) done();
+      else this.peer.resumePeer = done;
     };
     if (!this.breaksForEventLoop || monotonicNow() - this.lastBreak < MAX_UNBROKEN_MS) return deliver();
     setImmediate(() => {

@@ -11,19 +11,21 @@ import {
   writeOpMsgHeader,
 } from '../../driver/wire/index.ts';
 import type { OpMsg, OpQuery } from '../../driver/wire/index.ts';
+import { HELLO_NAMES } from '../commands/connection/hello.ts';
 import { decodeDocument, encodeDocument, writeDocument } from '../values/codec.ts';
 import { Code, Doc, MAX_ENVELOPED_DOCUMENT_BYTES, fail } from '../values/index.ts';
 
 const NO_DATABASE = 40571;
 const FIELD_IN_BODY_AND_SEQUENCE = 40433;
-const HANDSHAKE_COMMANDS: ReadonlySet<string> = new Set(['hello', 'isMaster', 'ismaster']);
 const HEADER_ROOM = Buffer.alloc(MSG_HEADER_LENGTH);
 
 /** A well-framed message. Its documents may still be invalid, which gets a reply rather than a closed connection. */
 export interface Request {
+  readonly id: number;
   readonly wantsReply: boolean;
+  readonly exhaustAllowed: boolean;
   readCommand(): Doc;
-  frameReply(reply: Doc, replyId: number): Buffer;
+  frameReply(reply: Doc, replyId: number, responseTo: number, moreToCome: boolean): Buffer;
 }
 
 function decodeWithinLimit(bytes: Buffer): Doc {
@@ -33,9 +35,11 @@ function decodeWithinLimit(bytes: Buffer): Doc {
   return decodeDocument(bytes);
 }
 
-function modernRequest({ body, sequences, moreToCome, checksumPresent, requestId }: OpMsg): Request {
+function modernRequest({ body, sequences, moreToCome, exhaustAllowed, checksumPresent, requestId }: OpMsg): Request {
   return {
+    id: requestId,
     wantsReply: !moreToCome,
+    exhaustAllowed,
     readCommand() {
       let command = decodeWithinLimit(body);
       for (const { name, documents } of sequences) {
@@ -45,24 +49,27 @@ function modernRequest({ body, sequences, moreToCome, checksumPresent, requestId
       }
       return command.has('$db') ? command : fail(NO_DATABASE, 'OP_MSG requests require a $db argument');
     },
-    frameReply(reply, replyId) {
+    frameReply(reply, replyId, responseTo, continues) {
       const output = new OutputBuffer();
       output.writeBytes(HEADER_ROOM);
       writeDocument(output, reply);
       if (checksumPresent) output.writeInt32(0);
-      return writeOpMsgHeader(output.view(), replyId, requestId, checksumPresent ? MsgFlag.checksumPresent : 0);
+      const flags = (checksumPresent ? MsgFlag.checksumPresent : 0) | (continues ? MsgFlag.moreToCome : 0);
+      return writeOpMsgHeader(output.view(), replyId, responseTo, flags);
     },
   };
 }
 
 function legacyRequest({ query, namespace, requestId }: OpQuery): Request {
   return {
+    id: requestId,
     wantsReply: true,
+    exhaustAllowed: false,
     readCommand() {
       const outer = decodeWithinLimit(query);
       const wrapped = outer.get('$query');
       const command = wrapped instanceof Doc ? wrapped : outer;
-      if (!namespace.endsWith('.$cmd') || !HANDSHAKE_COMMANDS.has(command.keys[0])) {
+      if (!namespace.endsWith('.$cmd') || !HELLO_NAMES.includes(command.keys[0])) {
         fail(Code.UnsupportedOpQueryCommand, `Unsupported OP_QUERY command: ${command.keys[0]}`);
       }
       return command.with('$db', namespace.slice(0, namespace.indexOf('.')));

@@ -1,9 +1,13 @@
-import { MAX_MESSAGE_LENGTH } from '../../../driver/wire/index.ts';
+import { MAX_MESSAGE_LENGTH, isCompressorName } from '../../../driver/wire/index.ts';
 import { field } from '../../language/fields.ts';
 import { SESSION_TIMEOUT_MINUTES } from '../../sessions/session-registry.ts';
 import { Doc, DocBuilder, MAX_DOCUMENT_BYTES, MAX_WRITE_BATCH, ObjectId } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import type { Operation } from '../operation.ts';
+import { greet } from './client-metadata.ts';
+import { AWAIT_FIELDS, awaitTopologyChange, topologyVersion } from './topology.ts';
+
+export const HELLO_NAMES: readonly string[] = ['hello', 'isMaster', 'ismaster'];
 
 const MAX_WIRE_VERSION = 27;
 /** The only member wins the only election. */
@@ -28,16 +32,28 @@ function replicaSetFields({ engine, client, now }: Operation): Doc {
   });
 }
 
+const FIELDS = {
+  client: field.document,
+  helloOk: field.flag,
+  compression: field.arrayOf(field.string),
+  ...AWAIT_FIELDS,
+};
+
 export const hello = defineCommand({
   name: 'hello',
-  aliases: ['isMaster', 'ismaster'],
+  aliases: HELLO_NAMES.slice(1),
   lenient: true,
-  fields: { client: field.document, helloOk: field.flag },
-  run({ client: metadata, helloOk }, operation) {
-    const { client, request } = operation;
-    client.metadata ??= metadata;
+  stable: true,
+  fields: FIELDS,
+  async run(args, operation) {
+    const { engine, client, request } = operation;
+    greet(client, args.client);
+    await awaitTopologyChange(args, operation);
+    operation.readClock();
+    const compressors = args.compression?.filter((name) => isCompressorName(name) && name !== 'noop');
     return new DocBuilder()
-      .add('helloOk', helloOk || undefined)
+      .add('helloOk', args.helloOk || undefined)
+      .add('topologyVersion', topologyVersion(engine))
       .add(request.keys[0] === 'hello' ? 'isWritablePrimary' : 'ismaster', true)
       .addAll(replicaSetFields(operation))
       .add('maxBsonObjectSize', MAX_DOCUMENT_BYTES)
@@ -49,6 +65,7 @@ export const hello = defineCommand({
       .add('minWireVersion', 0)
       .add('maxWireVersion', MAX_WIRE_VERSION)
       .add('readOnly', false)
+      .add('compression', compressors?.length ? compressors : undefined)
       .build();
   },
 });
