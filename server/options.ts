@@ -1,3 +1,4 @@
+import type { RootUser } from './root-user.ts';
 import type { TlsOptions } from './transport/endpoints.ts';
 
 export interface ServerOptions {
@@ -11,6 +12,11 @@ export interface ServerOptions {
   tls?: TlsOptions;
   /** `false` opens no port: the server is then reached through `client()` alone. */
   listen?: boolean;
+  /**
+   * Turns authentication on. With a name and password, that `root` user exists from the start. With `true`, there is
+   * no user, and a local client may create the first.
+   */
+  auth?: boolean | RootUser;
   /** Acts as a standalone server, which has no transactions or change streams. */
   standalone?: boolean;
   /** The name of the one-member replica set. By default, `rs0`. */
@@ -24,6 +30,7 @@ const OPTION_TYPES: Record<keyof ServerOptions, readonly string[]> = {
   socket: ['string'],
   tls: ['object'],
   listen: ['boolean'],
+  auth: ['boolean', 'object'],
   standalone: ['boolean'],
   replicaSet: ['string'],
 };
@@ -48,6 +55,7 @@ export function checkOptions(options: ServerOptions): void {
     throw new TypeError(`The server options 'socket' and '${tcpOption}' exclude each other`);
   }
   if (options.socket?.endsWith('.sock') === false) throw new TypeError("The server option 'socket' must end in .sock");
+  if (typeof options.auth === 'object') checkMembers('auth', options.auth, ['username', 'password']);
   if (options.tls !== undefined) checkMembers('tls', options.tls, ['cert', 'key'], ['passphrase', 'ca']);
 }
 

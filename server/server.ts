@@ -5,6 +5,7 @@ import { createInProcessClient } from '../driver/in-process.ts';
 import { Engine } from './commands/engine.ts';
 import { checkOptions } from './options.ts';
 import type { ServerOptions } from './options.ts';
+import { createRootUser, userInfo } from './root-user.ts';
 import { IN_PROCESS_ADDRESS, exposureWarning, formatAddress } from './transport/addresses.ts';
 import { Endpoints } from './transport/endpoints.ts';
 
@@ -13,11 +14,11 @@ const WILDCARD_HOSTS: readonly string[] = ['0.0.0.0', '::'];
 
 /** A running server. */
 export interface Server extends AsyncDisposable {
-  /** The connection string, for any driver. With `listen: false` it names no reachable host. */
+  /** The connection string, for any driver, with the root user's credentials. With `listen: false` it names no reachable host. */
   readonly uri: string;
   /** The TCP port, or 0 if it has none. */
   readonly port: number;
-  /** A new client of the paired driver that reaches this server with no socket. */
+  /** A new client of the paired driver that reaches this server with no socket, as the root user if there is one. */
   client(options?: MongoClientOptions): MongoClient;
   /** Closes every connection and the port. It may be called more than once. */
   stop(): Promise<void>;
@@ -31,10 +32,11 @@ class RunningServer implements Server {
     private readonly endpoints: Endpoints,
     readonly uri: string,
     readonly port: number,
+    private readonly inProcessUri: string,
   ) {}
 
   client(options?: MongoClientOptions): MongoClient {
-    return createInProcessClient(() => this.endpoints.connectInProcess(), `mongodb://${IN_PROCESS_ADDRESS}/`, options);
+    return createInProcessClient(() => this.endpoints.connectInProcess(), this.inProcessUri, options);
   }
 
   stop(): Promise<void> {
@@ -58,7 +60,7 @@ async function open(endpoints: Endpoints, options: ServerOptions): Promise<{ loc
     return { location: `${encodeURIComponent(path)}/?directConnection=true`, port: 0 };
   }
   const { address, port } = await endpoints.listen(host, options.port ?? 0, tls);
-  const warning = exposureWarning(address, false);
+  const warning = exposureWarning(address, Boolean(options.auth));
   if (warning !== undefined) process.emitWarning(warning, { code: 'MONGOLET_EXPOSED' });
   const reachable = formatAddress(WILDCARD_HOSTS.includes(host) ? LOOPBACK : host, port);
   return { location: `${reachable}/${tls === undefined ? '' : '?tls=true'}`, port };
@@ -67,9 +69,12 @@ async function open(endpoints: Endpoints, options: ServerOptions): Promise<{ loc
 /** Starts an empty server, and resolves once it accepts connections. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   checkOptions(options);
-  const { standalone = false, replicaSet = 'rs0' } = options;
-  const engine = new Engine({ replicaSet: standalone ? undefined : replicaSet });
+  const { standalone = false, replicaSet = 'rs0', auth = false } = options;
+  const engine = new Engine({ replicaSet: standalone ? undefined : replicaSet, auth: auth !== false });
+  const root = typeof auth === 'object' ? auth : undefined;
+  if (root !== undefined) await createRootUser(engine, root);
   const endpoints = new Endpoints(engine);
   const { location, port } = await open(endpoints, options);
-  return new RunningServer(engine, endpoints, `mongodb://${location}`, port);
+  const start = `mongodb://${userInfo(root)}`;
+  return new RunningServer(engine, endpoints, start + location, port, `${start}${IN_PROCESS_ADDRESS}/`);
 }

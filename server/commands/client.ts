@@ -1,4 +1,6 @@
-import type { Doc } from '../values/index.ts';
+import type { Binary, Doc } from '../values/index.ts';
+import type { Login } from './auth/login.ts';
+import type { ScramConversation } from './auth/scram-conversation.ts';
 
 /** Where a connection comes from, as far as access control cares. */
 export interface Link {
@@ -26,8 +28,11 @@ export interface Client {
   greeted?: boolean;
   /** What the driver said of itself in its handshake. */
   metadata?: Doc;
-  /** The authenticated user, as `user@db`. Sessions, and so their cursors, belong to it. */
-  sessionUser?: string;
+  login?: Login;
+  /** A login that is under way. */
+  conversation?: ScramConversation;
+  /** What `connectionStatus` calls the connection. */
+  uuid?: Binary;
   /** Closes the connection. */
   close?: () => void;
 }

@@ -3,13 +3,14 @@ import type { Stream } from '../language/stream.ts';
 import { Cursor } from '../sessions/cursor.ts';
 import type { CursorOrigin } from '../sessions/cursor.ts';
 import { Doc, DocBuilder } from '../values/index.ts';
+import { declaredApi } from './connection/stable-api.ts';
 import type { Operation } from './operation.ts';
 
 const DEFAULT_FIRST_BATCH = 101;
 
 export interface CursorRequest extends Omit<
   CursorOrigin,
-  'deadline' | 'session' | 'transaction' | 'atClusterTime' | 'tail'
+  'deadline' | 'session' | 'api' | 'opener' | 'transaction' | 'atClusterTime' | 'tail'
 > {
   readonly batchSize?: number;
   readonly singleBatch?: boolean;
@@ -60,11 +61,13 @@ export async function batchReply(
 
 /** The reply of a command that returns a cursor, which is tailable if `operation.tail` is set. */
 export function cursorReply(operation: Operation, stream: Stream, request: CursorRequest): Promise<Doc> {
-  const { deadline, session, transaction, atClusterTime, tail } = operation;
+  const { engine, client, db, deadline, session, transaction, atClusterTime, tail } = operation;
   const cursor = new Cursor(tail?.deliver(stream) ?? stream, {
     ...request,
     deadline,
     session,
+    api: declaredApi(operation),
+    opener: engine.settings.auth ? { userId: client.login?.user.id, command: operation.request, db } : undefined,
     transaction,
     atClusterTime,
     tail,

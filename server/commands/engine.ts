@@ -15,6 +15,8 @@ import type { DefaultConcerns } from './sessions/concern-fields.ts';
 export interface EngineSettings {
   /** The replica set's name; absent on a standalone. */
   readonly replicaSet: string | undefined;
+  /** Commands need a login, and the privileges for what they do. */
+  readonly auth?: boolean;
 }
 
 /** One server's whole state. It knows nothing of sockets. */
@@ -35,6 +37,8 @@ export class Engine {
   expiryTimer: NodeJS.Timeout | undefined = undefined;
   /** Tells drivers this server from an earlier one at the same address. */
   readonly processId = new Random().objectId(this.clock.now());
+  /** Ends the localhost exception for good. */
+  hasHadUsers = false;
   private clientsSeen = 0;
 
   constructor(readonly settings: EngineSettings) {

@@ -7,8 +7,10 @@ import type { Fields, Parsed } from '../language/fields.ts';
 import { checkDatabaseName } from '../storage/namespace.ts';
 import { Code, fail } from '../values/index.ts';
 import type { Doc } from '../values/index.ts';
+import { authorize } from './auth/authorize.ts';
 import type { Client } from './client.ts';
 import type { Command } from './command.ts';
+import { checkStableApi } from './connection/stable-api.ts';
 import type { Engine } from './engine.ts';
 import { applyFailPoints } from './fail-points/triggers.ts';
 import { GENERIC_FIELDS } from './generic-fields.ts';
@@ -27,6 +29,7 @@ const isNameOrGeneric = (name: string, index: number): boolean => index === 0 ||
 function admit(command: Command, operation: Operation): Parsed<Fields> {
   const { request, db } = operation;
   checkDatabaseName(db);
+  checkStableApi(command, operation);
   const args = parseFields(request, command.fields, command.name, command.lenient ? anyField : isNameOrGeneric);
   if (command.adminOnly && db !== 'admin')
     fail(Code.Unauthorized, `${command.name} may only be run against the admin database.`);
@@ -51,6 +54,7 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
     const command = COMMANDS.get(name) ?? fail(Code.CommandNotFound, `no such command: '${name}'`);
     const generic = parseFields(request, GENERIC_FIELDS, command.name, anyField);
     operation = new Operation(engine, client, request, generic);
+    if (engine.settings.auth) authorize(operation);
     engine.transactions.abortExpired();
     if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);
     const args = admit(command, operation);

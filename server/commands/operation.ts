@@ -31,7 +31,6 @@ export class Operation implements Runtime {
   sandbox: Sandbox | undefined = undefined;
   now!: DateTime;
   clusterTime: Timestamp | undefined;
-  readonly userRoles: readonly Value[] = [];
   session: Session | undefined = undefined;
   transaction: Transaction | undefined = undefined;
   /** For a retryable write: the results of the statements that it has applied, in this attempt or an earlier one. */
@@ -69,8 +68,13 @@ export class Operation implements Runtime {
     return this.generic.apiStrict === true;
   }
 
+  get userRoles(): readonly Value[] {
+    return this.client.login?.roleDocs(this.engine.catalog) ?? [];
+  }
+
+  /** Whose sessions the command may use, as `user@db`. With authentication off, all share the empty name. */
   get sessionUser(): string {
-    return this.client.sessionUser ?? '';
+    return (this.engine.settings.auth && this.client.login?.user.toString()) || '';
   }
 
   /** Starts one of the user's sessions, or keeps it alive. */

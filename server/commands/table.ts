@@ -1,4 +1,5 @@
 import { aggregate } from './aggregate/aggregate.ts';
+import { authCommands } from './auth/index.ts';
 import { catalogCommands } from './catalog/index.ts';
 import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
@@ -12,6 +13,7 @@ import { sessionCommands } from './sessions/index.ts';
 
 const FAMILIES: readonly (readonly Command[])[] = [
   connectionCommands,
+  authCommands,
   crudCommands,
   [mapReduce],
   [aggregate],

@@ -25,6 +25,10 @@ export interface CursorOrigin {
   readonly namespace: Namespace;
   readonly deadline: Deadline;
   readonly session: Session | undefined;
+  /** The Stable API flags of the command that opened it. */
+  readonly api?: string;
+  /** With authentication on: who opened it, and by which command. */
+  readonly opener?: { readonly userId: string | undefined; readonly command: Doc; readonly db: string };
   readonly transaction?: Transaction;
   /** The time of its snapshot, outside a transaction. */
   readonly atClusterTime?: Timestamp;

@@ -1,4 +1,5 @@
-import { createHash } from 'node:crypto';
+import type * as Crypto from 'node:crypto';
+import { load } from '../../driver/wire/load.ts';
 import { Signal } from '../storage/signal.ts';
 import { Binary, Doc } from '../values/index.ts';
 import type { ServerError } from '../values/index.ts';
@@ -6,7 +7,8 @@ import type { Deadline } from './deadline.ts';
 import type { Transaction } from './transaction.ts';
 
 /** How a session's id names its user, who is `user@db`, or empty without authentication. */
-export const userDigest = (user: string): Binary => new Binary(createHash('sha256').update(user).digest());
+export const userDigest = (user: string): Binary =>
+  new Binary(load<typeof Crypto>('node:crypto').createHash('sha256').update(user).digest());
 
 /** A logical session. Only its latest `txnNumber` counts, which is a retryable write's or a transaction's. */
 export class Session {
@@ -14,6 +16,8 @@ export class Session {
   state: 'retryableWrite' | 'open' | 'committed' | 'aborted' = 'retryableWrite';
   /** Present while `state` is `open`. */
   transaction: Transaction | undefined = undefined;
+  /** The Stable API flags of the command that began its latest transaction. */
+  transactionApi: string | undefined = undefined;
   /** The retryable write: its command, and the results of the statements that it has applied, by their index. */
   applied: { readonly command: string; readonly results: unknown[] } | undefined = undefined;
   /** The command that holds the session. Those with a `txnNumber` take turns. */

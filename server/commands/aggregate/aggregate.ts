@@ -54,6 +54,8 @@ export function prepareAggregate(args: Parsed<typeof FIELDS>, operation: Operati
 
 export const aggregate = defineCommand({
   name: 'aggregate',
+  stable: true,
+  unstableFields: ['explain'],
   reads: true,
   writes: true,
   allowedInTransaction: true,

@@ -70,6 +70,8 @@ export function createFromOptions(operation: Operation, namespace: Namespace, op
 
 export const create = defineCommand({
   name: 'create',
+  stable: true,
+  unstableFields: ['autoIndexId', 'indexOptionDefaults', 'storageEngine', 'size', 'max'],
   writes: true,
   allowedInTransaction: true,
   fields: { create: collectionName, ...CREATE_OPTIONS },

@@ -27,6 +27,7 @@ function checkDroppable({ catalog }: Operation, namespace: Namespace): void {
 
 export const drop = defineCommand({
   name: 'drop',
+  stable: true,
   writes: true,
   fields: { drop: collectionName, collectionUUID: field.uuid },
   run(args, operation) {
@@ -48,6 +49,7 @@ export const drop = defineCommand({
 
 export const dropDatabase = defineCommand({
   name: 'dropDatabase',
+  stable: true,
   writes: true,
   fields: { dropDatabase: required(field.integer) },
   run(args, operation) {

@@ -2,6 +2,7 @@ import { field } from '../../language/fields.ts';
 import { compileFilter } from '../../language/match/index.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Doc } from '../../values/index.ts';
+import { showsCollection } from '../auth/authorize.ts';
 import { defineCommand } from '../command.ts';
 import { contextOf } from '../crud/query.ts';
 import { cursorReply } from '../cursor-reply.ts';
@@ -22,9 +23,11 @@ const FIELDS = {
 
 export const listCollections = defineCommand({
   name: 'listCollections',
+  stable: true,
   fields: FIELDS,
-  run({ filter, nameOnly, cursor }, operation) {
+  run({ filter, nameOnly, authorizedCollections, cursor }, operation) {
     const entries = listingOf(operation.catalog, operation.db)
+      .filter((entry) => !authorizedCollections || showsCollection(operation, entry.get('name') as string))
       .map((entry) => (nameOnly ? Doc.of({ name: entry.get('name'), type: entry.get('type') }) : entry))
       .filter(listingFilter(operation, filter));
     const namespace = new Namespace(operation.db, '$cmd.listCollections');

@@ -114,6 +114,7 @@ function modifyCollection(operation: Operation, collection: Collection, args: Ar
 
 export const collMod = defineCommand({
   name: 'collMod',
+  stable: true,
   writes: true,
   fields: FIELDS,
   run(args, operation) {

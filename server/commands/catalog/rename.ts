@@ -36,6 +36,7 @@ function checkNames({ engine }: Operation, from: Namespace, to: Namespace): void
 
 export const renameCollection = defineCommand({
   name: 'renameCollection',
+  stable: true,
   writes: true,
   adminOnly: true,
   fields: FIELDS,

@@ -2,6 +2,7 @@ import { MAX_MESSAGE_LENGTH, isCompressorName } from '../../../driver/wire/index
 import { field } from '../../language/fields.ts';
 import { SESSION_TIMEOUT_MINUTES } from '../../sessions/session-registry.ts';
 import { Doc, DocBuilder, MAX_DOCUMENT_BYTES, MAX_WRITE_BATCH, ObjectId } from '../../values/index.ts';
+import { LOGIN_FIELDS, loginReplyFields } from '../auth/handshake.ts';
 import { defineCommand } from '../command.ts';
 import type { Operation } from '../operation.ts';
 import { greet } from './client-metadata.ts';
@@ -37,6 +38,7 @@ const FIELDS = {
   helloOk: field.flag,
   compression: field.arrayOf(field.string),
   ...AWAIT_FIELDS,
+  ...LOGIN_FIELDS,
 };
 
 export const hello = defineCommand({
@@ -66,6 +68,7 @@ export const hello = defineCommand({
       .add('maxWireVersion', MAX_WIRE_VERSION)
       .add('readOnly', false)
       .add('compression', compressors?.length ? compressors : undefined)
+      .addAll(loginReplyFields(args, operation))
       .build();
   },
 });

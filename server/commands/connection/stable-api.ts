@@ -14,12 +14,26 @@ export function checkStableApi(command: Command, { generic, request }: Operation
   if (apiVersion !== '1') fail(Code.APIVersionError, 'API version must be "1"');
   if (!apiStrict) return;
   const [name] = request.keys;
-  // The old names of `hello` are not in the API, unlike those of other commands.
-  if (!command.stable || (command.name === 'hello' && name !== 'hello')) {
+  // No alias is in the API.
+  if (!command.stable || name !== command.name) {
     fail(Code.APIStrictError, `Provided apiStrict:true, but the command ${name} is not in API Version 1`);
   }
   const unstable = command.unstableFields?.find((field) => request.has(field));
   if (unstable !== undefined) {
     fail(Code.APIStrictError, `BSON field '${name}.${unstable}' is not allowed with apiStrict:true.`);
   }
+}
+
+/** The API that a command declares, in a form to compare. */
+export function declaredApi({
+  generic: { apiVersion, apiStrict, apiDeprecationErrors },
+}: Operation): string | undefined {
+  return apiVersion && JSON.stringify({ apiVersion, apiStrict, apiDeprecationErrors });
+}
+
+/** A command that continues a cursor or a transaction must declare the API that its first command did. */
+export function checkSameApi(operation: Operation, first: string | undefined): void {
+  const declared = declaredApi(operation);
+  if (declared === first) return;
+  fail(Code.APIMismatchError, `API parameter mismatch: ${declared ?? '{}'} continues what began with ${first ?? '{}'}`);
 }

@@ -1,6 +1,5 @@
 // A monitor sends the topology version that it knows, and its `hello` is held until that changes or time is up.
 // The only member is always the primary, so the version never changes.
-import { MAX_TIMER_MS, clearTimeout, setTimeout } from '../../../driver/wire/timers.ts';
 import { field, required, wrongType } from '../../language/fields.ts';
 import type { Parsed } from '../../language/fields.ts';
 import { Doc, ObjectId, fail, valuesEqual } from '../../values/index.ts';
@@ -22,25 +21,17 @@ export const AWAIT_FIELDS = {
 
 export const topologyVersion = ({ processId }: Engine): Doc => Doc.of({ processId, counter: COUNTER });
 
-/** Resolves when the `hello` is due, or at once when its client goes. */
+/** Resolves when the `hello` is due, and fails at once if its client goes. */
 export async function awaitTopologyChange(
   { topologyVersion: known, maxAwaitTimeMS }: Parsed<typeof AWAIT_FIELDS>,
-  { engine, client }: Operation,
+  operation: Operation,
 ): Promise<void> {
   if (known === undefined && maxAwaitTimeMS === undefined) return;
   if (known === undefined || maxAwaitTimeMS === undefined) {
     fail(INCOMPLETE_AWAIT, "A request must have both 'topologyVersion' and 'maxAwaitTimeMS', or neither");
   }
   if (known.counter < 0n) fail(NEGATIVE_COUNTER, 'topologyVersion must have a non-negative counter');
-  if (!valuesEqual(known.processId, engine.processId) || !engine.clients.has(client)) return;
+  if (!valuesEqual(known.processId, operation.engine.processId)) return;
   if (known.counter > COUNTER) fail(COUNTER_FROM_THE_FUTURE, `The server's topology counter is only ${COUNTER}`);
-  await new Promise<void>((resolve) => {
-    const release = (): void => {
-      clearTimeout(timer);
-      client.onDisconnect.delete(release);
-      resolve();
-    };
-    const timer = setTimeout(release, Math.min(maxAwaitTimeMS, MAX_TIMER_MS));
-    client.onDisconnect.add(release);
-  });
+  await operation.wait(undefined, maxAwaitTimeMS);
 }

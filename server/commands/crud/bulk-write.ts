@@ -97,6 +97,7 @@ function totalsOf(outcomes: readonly Outcome[], statements: readonly BulkStateme
 
 export const bulkWrite = defineCommand({
   name: 'bulkWrite',
+  stable: true,
   writes: true,
   retryable: true,
   allowedInTransaction: true,

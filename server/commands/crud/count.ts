@@ -48,6 +48,7 @@ export function storedCount({ collection, filter, hint, skip = 0, limit = Infini
 
 export const count = defineCommand({
   name: 'count',
+  stable: true,
   reads: true,
   fields: FIELDS,
   async run(args, operation) {

@@ -3,6 +3,7 @@ import type { Field } from '../../language/fields.ts';
 import type { Cursor } from '../../sessions/cursor.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
+import { checkSameApi } from '../connection/stable-api.ts';
 import { batchReply } from '../cursor-reply.ts';
 import { failGetMore } from '../fail-points/triggers.ts';
 import { collectionName } from '../generic-fields.ts';
@@ -42,12 +43,14 @@ function checkSameSession({ id, origin }: Cursor, { session, transaction }: Oper
 
 export const getMore = defineCommand({
   name: 'getMore',
+  stable: true,
   allowedInTransaction: true,
   fields: { getMore: required(field.long), collection: required(field.string), batchSize: field.integerIn(0), term },
   run({ getMore: id, collection, batchSize }, operation) {
     const namespace = operation.namespace(collection);
     const cursor = operation.engine.cursors.get(id) ?? fail(Code.CursorNotFound, `cursor id ${id} not found`);
     checkSameSession(cursor, operation);
+    checkSameApi(operation, cursor.origin.api);
     if (cursor.inUse) fail(Code.CursorInUse, `cursor id ${id} is already in use`);
     if (cursor.origin.namespace.full !== namespace.full) {
       fail(Code.Unauthorized, `Cursor ${id} belongs to ${cursor.origin.namespace.full}, not to ${namespace.full}`);
@@ -69,6 +72,7 @@ export const getMore = defineCommand({
 
 export const killCursors = defineCommand({
   name: 'killCursors',
+  stable: true,
   allowedInTransaction: true,
   fields: { killCursors: collectionName, cursors: required(cursorIds) },
   run({ killCursors: name, cursors: ids }, operation) {

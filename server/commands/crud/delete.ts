@@ -28,6 +28,7 @@ const statement: Field<DeleteStatement> = (value, where) => {
 
 export const deleteCommand = defineCommand({
   name: 'delete',
+  stable: true,
   writes: true,
   retryable: true,
   allowedInTransaction: true,

@@ -66,6 +66,7 @@ export function planFindAndModify(args: Arguments, operation: Operation): Planne
 
 export const findAndModify = defineCommand({
   name: 'findAndModify',
+  stable: true,
   aliases: ['findandmodify'],
   writes: true,
   retryable: true,

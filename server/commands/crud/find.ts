@@ -119,6 +119,17 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
 
 export const find = defineCommand({
   name: 'find',
+  stable: true,
+  unstableFields: [
+    'awaitData',
+    'max',
+    'min',
+    'noCursorTimeout',
+    'oplogReplay',
+    'returnKey',
+    'showRecordId',
+    'tailable',
+  ],
   reads: true,
   allowedInTransaction: true,
   fields: FIELDS,

@@ -7,6 +7,7 @@ import { runInsert } from './statements.ts';
 
 export const insert = defineCommand({
   name: 'insert',
+  stable: true,
   writes: true,
   retryable: true,
   allowedInTransaction: true,

@@ -33,6 +33,7 @@ const statement: Field<UpdateStatement> = (value, where) => {
 
 export const update = defineCommand({
   name: 'update',
+  stable: true,
   writes: true,
   retryable: true,
   allowedInTransaction: true,

@@ -9,6 +9,7 @@ import type { PreparedPipeline } from '../aggregate/prepare.ts';
 import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import type { Command } from '../command.ts';
+import { checkStableApi } from '../connection/stable-api.ts';
 import { bulkWrite } from '../crud/bulk-write.ts';
 import { count, countQuery } from '../crud/count.ts';
 import { deleteCommand } from '../crud/delete.ts';
@@ -112,6 +113,7 @@ const FIELDS = {
 export function explainCommand(lookUp: (name: string) => Command | undefined): Command {
   return defineCommand({
     name: 'explain',
+    stable: true,
     reads: true,
     fields: FIELDS,
     run({ explain: request, verbosity = 'allPlansExecution' }, outer) {
@@ -127,6 +129,7 @@ export function explainCommand(lookUp: (name: string) => Command | undefined): C
       if ($db !== outer.db)
         fail(Code.InvalidNamespace, `Mismatched $db in explain command. Expected ${outer.db} but got ${$db}`);
       const operation = new Operation(outer.engine, outer.client, request, outer.generic);
+      if (command.stable) checkStableApi(command, operation);
       operation.catalog = outer.catalog;
       operation.deadline = outer.deadline;
       operation.sandbox = outer.sandbox;

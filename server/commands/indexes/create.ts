@@ -36,6 +36,11 @@ function checkQuorum(quorum: string | number, { engine }: Operation): void {
   }
 }
 
+function isTextIndex(spec: Doc): boolean {
+  const key = spec.get('key');
+  return key instanceof Doc && key.values().includes('text');
+}
+
 /** Builds all of the indexes or none. They must not conflict with those that the collection has. */
 export function buildIndexes(
   operation: Operation,
@@ -50,6 +55,7 @@ export function buildIndexes(
 
 export const createIndexes = defineCommand({
   name: 'createIndexes',
+  stable: true,
   writes: true,
   allowedInTransaction: true,
   fields: {
@@ -61,6 +67,9 @@ export const createIndexes = defineCommand({
   run(args, operation) {
     const namespace = operation.namespace(args.createIndexes);
     if (args.indexes.length === 0) fail(Code.BadValue, 'Must specify at least one index to create');
+    if (operation.apiStrict && args.indexes.some(isTextIndex)) {
+      fail(Code.APIStrictError, 'text indexes cannot be created with apiStrict: true');
+    }
     if (args.commitQuorum !== undefined) checkQuorum(args.commitQuorum, operation);
     const existing = collectionToWrite(operation, namespace);
     const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);

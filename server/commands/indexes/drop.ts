@@ -17,6 +17,7 @@ const indexChoice: Field<readonly (string | Doc)[]> = (value, where) => {
 
 export const dropIndexes = defineCommand({
   name: 'dropIndexes',
+  stable: true,
   aliases: ['deleteIndexes'],
   writes: true,
   fields: { dropIndexes: collectionName, index: required(indexChoice) },

@@ -8,6 +8,7 @@ import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { OrderedIndex, RecordId } from '../../storage/ordered-index.ts';
 import { DateTime, Doc, ServerError, Type } from '../../values/index.ts';
 import { expiredMeasurements, lifetimeOf } from '../catalog/expiry.ts';
+import { LOCAL_LINK } from '../client.ts';
 import type { Client } from '../client.ts';
 import type { Engine } from '../engine.ts';
 import type { GenericArguments } from '../generic-fields.ts';
@@ -17,7 +18,7 @@ import { deleteDocument } from '../writes.ts';
 /** As MongoDB's. */
 const PASS_INTERVAL_MS = 60_000;
 
-const MONITOR: Client = { id: 0, serverAddress: '', clientAddress: '', onDisconnect: new Set() };
+const MONITOR: Client = { id: 0, serverAddress: '', clientAddress: '', link: LOCAL_LINK, onDisconnect: new Set() };
 
 /** MongoDB accepts the option on other kinds of index, and expires nothing by them. */
 const expires = ({ definition }: OrderedIndex): boolean =>

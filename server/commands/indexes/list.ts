@@ -15,6 +15,7 @@ const FIELDS = {
 
 export const listIndexes = defineCommand({
   name: 'listIndexes',
+  stable: true,
   fields: FIELDS,
   run(args, operation) {
     const namespace = operation.namespace(args.listIndexes);

@@ -7,6 +7,7 @@ function ending(verb: 'commit' | 'abort'): Command {
   const name = `${verb}Transaction`;
   return defineCommand({
     name,
+    stable: true,
     adminOnly: true,
     writes: true,
     allowedInTransaction: true,

@@ -43,6 +43,7 @@ export const startSession = defineCommand({
 
 export const refreshSessions = defineCommand({
   name: 'refreshSessions',
+  stable: true,
   fields: { refreshSessions: sessionIds },
   run({ refreshSessions: ids }, operation) {
     for (const { id } of ids) operation.useSession(id);
@@ -52,6 +53,7 @@ export const refreshSessions = defineCommand({
 
 export const endSessions = defineCommand({
   name: 'endSessions',
+  stable: true,
   fields: { endSessions: sessionIds },
   run({ endSessions: ids }, operation) {
     operation.engine.sessions.end(named(operation, ids));

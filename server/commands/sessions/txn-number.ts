@@ -4,6 +4,7 @@ import { Transaction } from '../../sessions/transaction.ts';
 import { Code, fail } from '../../values/index.ts';
 import type { Doc } from '../../values/index.ts';
 import type { Command } from '../command.ts';
+import { checkSameApi, declaredApi } from '../connection/stable-api.ts';
 import type { Operation } from '../operation.ts';
 import { takeSnapshot } from './concerns.ts';
 import { checkAllowedInTransaction } from './transaction-rules.ts';
@@ -70,6 +71,7 @@ function startTransaction(operation: Operation, session: Session, txnNumber: big
   }
   const catalog = takeSnapshot(operation);
   advance(operation, session, txnNumber);
+  session.transactionApi = declaredApi(operation);
   const level = generic.readConcern?.level ?? 'local';
   engine.transactions.begin(
     session,
@@ -86,6 +88,7 @@ function joinTransaction(command: Command, operation: Operation, session: Sessio
   if (session.state === 'committed' && command.name !== 'commitTransaction') {
     fail(Code.TransactionCommitted, `Transaction with { txnNumber: ${txnNumber} } has been committed.`);
   }
+  checkSameApi(operation, session.transactionApi);
   operation.transaction = session.transaction;
   operation.catalog = session.transaction?.catalog ?? operation.catalog;
 }
