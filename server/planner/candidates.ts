@@ -14,6 +14,8 @@ import type { Access } from './nodes/node.ts';
 import type { StoredQuery } from './query.ts';
 
 const MAX_PLANNED_ORS = 10;
+/** Of the clauses beside an `$or`, only so many narrow each of its alternatives. */
+const MAX_PUSHED_CLAUSES = 16;
 
 /** Whether the index has all the documents that could pass these clauses, sparseness aside. */
 export function isComplete(
@@ -54,12 +56,15 @@ function orAccess(
   or: MatchNode & { kind: 'or' },
   predicates: readonly Predicate[],
 ): Access[] {
-  const outer = conjunctsOf(query.filter.root).filter((node) => node !== or);
+  const outer = conjunctsOf(query.filter.root)
+    .filter((node) => node !== or)
+    .slice(0, MAX_PUSHED_CLAUSES);
+  const pushed = predicates.filter(({ source }) => outer.includes(source));
   const branches: Branch[] = [];
   for (const alternative of or.children) {
     const conjuncts = conjunctsOf(alternative);
     const own = predicatesOf(conjuncts, query.context);
-    const searches = selectiveSearches(query, indexes, [...conjuncts, ...outer], [...own, ...predicates])
+    const searches = selectiveSearches(query, indexes, [...conjuncts, ...outer], [...own, ...pushed])
       .filter(({ used }) => used.some((predicate) => own.includes(predicate)))
       .sort((a, b) => promise(b) - promise(a));
     if (searches.length === 0) return [];

@@ -67,6 +67,7 @@ export const aggregate = defineCommand({
     if (args.explain === undefined && args.cursor === undefined) {
       fail(Code.FailedToParse, "The 'cursor' option is required, except for aggregate with the explain argument");
     }
+    if (args.explain && operation.apiStrict) fail(Code.APIStrictError, "The 'explain' option is not in API Version 1");
     operation.stats.explaining = args.explain === true;
     const prepared = prepareAggregate(args, operation);
     if (args.explain) return explainPipeline(operation, prepared, 'queryPlanner');

@@ -9,6 +9,7 @@ import { shapeHashes } from './report.ts';
 
 const NOT_A_BOOLEAN = 13111;
 const INDEX_STATS_NOT_EMPTY = 28803;
+const NOT_FIRST = 40602;
 const NO_SUCH_COLLECTION = 50933;
 const ALL_HOSTS_UNSHARDED = 4503200;
 const QUERY_SETTINGS_NOT_DOCUMENT = 7746800;
@@ -54,6 +55,9 @@ export const planCacheStatsStage: Definition = {
     const allHosts = argument.size > 0 && argument.valueAt(0);
     if (typeof allHosts !== 'boolean') fail(NOT_A_BOOLEAN, "'allHosts' must be a boolean");
     if (allHosts) fail(ALL_HOSTS_UNSHARDED, '$planCacheStats supports allHosts only on a sharded cluster');
+    // MongoDB reads a time series collection through a stage of its own, which would come first.
+    if (collectionOf(context)?.settings.timeSeries)
+      fail(NOT_FIRST, '$planCacheStats is only valid as the first stage in a pipeline');
     const { engine, client } = context.host.operation;
     function run(): Doc[] {
       const collection =

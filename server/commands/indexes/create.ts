@@ -1,13 +1,15 @@
-import { field, required } from '../../language/fields.ts';
+import { field, required, wrongType } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import type { Collection } from '../../storage/collection.ts';
 import { idIndexDefinition } from '../../storage/index-definition.ts';
 import type { IndexDefinition } from '../../storage/index-definition.ts';
 import { isNewIndex } from '../../storage/indexes/conflicts.ts';
 import { withKnownOptions } from '../../storage/indexes/define.ts';
-import { Code, Doc, fail, isNumeric } from '../../values/index.ts';
+import { Code, Doc, ServerError, fail, isNumeric } from '../../values/index.ts';
+import type { MaybeValue } from '../../values/index.ts';
 import { defineIndexOn, indexCount } from '../catalog/index-rules.ts';
 import { lockForDdl, recordIndexes } from '../changes.ts';
+import { storageEngine } from '../catalog/storage-engine.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -19,7 +21,7 @@ const MAX_MEMBERS = 50;
 
 const commitQuorum: Field<string | number> = (value, where) => {
   if (typeof value === 'string') return value || fail(Code.FailedToParse, 'commitQuorum cannot be an empty string');
-  if (!isNumeric(value)) return fail(Code.FailedToParse, `${where} has to be a number or a string`);
+  if (!isNumeric(value)) return wrongType(value, where, 'number or string');
   const members = field.integer(value, where);
   return members >= 0 && members <= MAX_MEMBERS
     ? members
@@ -41,6 +43,17 @@ function isTextIndex(spec: Doc): boolean {
   return key instanceof Doc && key.values().includes('text');
 }
 
+function checkStorageEngine(option: MaybeValue): void {
+  if (option !== undefined && storageEngine(option, 'storageEngine').size === 0) {
+    fail(Code.CannotCreateIndex, "'storageEngine' cannot be empty");
+  }
+}
+
+function noteOn(built: number, asked: number): string | undefined {
+  if (built === 0) return 'all indexes already exist';
+  return built < asked ? 'index already exists' : undefined;
+}
+
 /** Builds all of the indexes or none. They must not conflict with those that the collection has. */
 export function buildIndexes(
   operation: Operation,
@@ -48,7 +61,14 @@ export function buildIndexes(
   definitions: readonly IndexDefinition[],
 ): void {
   lockForDdl(operation, collection.namespace);
-  collection.addIndexes(definitions);
+  try {
+    collection.addIndexes(definitions);
+  } catch (error) {
+    if (!(error instanceof ServerError)) throw error;
+    const subject = `Collection ${collection.namespace.full} ( ${collection.uuid.toUuidString()} )`;
+    const message = `Index build failed: ${operation.newUuid().toUuidString()}: ${subject} :: caused by :: ${error.message}`;
+    fail(error.code, message, error.details);
+  }
   recordIndexes(operation, 'createIndexes', collection, definitions);
   if (definitions.some(({ expireAfterSeconds }) => expireAfterSeconds !== undefined)) watchExpiry(operation.engine);
 }
@@ -75,6 +95,7 @@ export const createIndexes = defineCommand({
     const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);
     const before = all.length;
     const specs = args.ignoreUnknownIndexOptions ? args.indexes.map(withKnownOptions) : args.indexes;
+    for (const spec of specs) checkStorageEngine(spec.get('storageEngine'));
     for (const definition of specs.flatMap((spec) => defineIndexOn(existing, spec))) {
       if (isNewIndex(definition, all)) all.push(definition);
     }
@@ -87,11 +108,7 @@ export const createIndexes = defineCommand({
       numIndexesAfter: indexCount(collection),
       createdCollectionAutomatically: builds || existing === undefined ? existing === undefined : undefined,
       commitQuorum: builds && replicated ? (args.commitQuorum ?? 'votingMembers') : undefined,
-      note: builds
-        ? all.length - before < specs.length
-          ? 'index already exists'
-          : undefined
-        : 'all indexes already exist',
+      note: noteOn(all.length - before, specs.length),
     });
   },
 });

@@ -1,4 +1,4 @@
-import { field, required, wrongType } from '../../language/fields.ts';
+import { field, readingNull, required, wrongType } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import { ID_INDEX_NAME } from '../../storage/index-definition.ts';
 import { Code, Doc, fail, isArray } from '../../values/index.ts';
@@ -20,15 +20,17 @@ export const dropIndexes = defineCommand({
   stable: true,
   aliases: ['deleteIndexes'],
   writes: true,
-  fields: { dropIndexes: collectionName, index: required(indexChoice) },
-  run({ dropIndexes: name, index: choice }, operation) {
+  fields: { index: required(readingNull(indexChoice)) },
+  run({ index: choice }, operation) {
+    // The name is read by position, since the command has two spellings.
+    const name = collectionName(operation.request.valueAt(0), 'dropIndexes');
     const collection = collectionToAlter(operation, operation.namespace(name));
     const all = definitionsOf(collection);
     const nIndexesWas = indexCount(collection);
-    const everything = choice.length === 1 && choice[0] === '*';
+    const everything = choice.includes('*');
     const doomed = everything
       ? all.filter((index) => index.name !== (collection.settings.clustered ?? ID_INDEX_NAME))
-      : choice.map((which) => {
+      : [...new Set(choice)].map((which) => {
           const index = indexNamed(collection, which);
           checkIndexDroppable(collection, index);
           return index.name === ID_INDEX_NAME ? fail(Code.InvalidOptions, 'cannot drop _id index') : index;

@@ -2,6 +2,7 @@
 import { setTimeout } from '../../../driver/wire/timers.ts';
 import { bracketOf } from '../../planner/bounds/intervals.ts';
 import { edgeOf } from '../../planner/nodes/key-range.ts';
+import { Blocked } from '../../sessions/transactions.ts';
 import type { Collection } from '../../storage/collection.ts';
 import { ORDINARY_KIND } from '../../storage/index-definition.ts';
 import { recordIdIn } from '../../storage/ordered-index.ts';
@@ -61,8 +62,8 @@ export function expireDocuments(engine: Engine): number {
         deleteDocument(operation, collection, collection.records.get(id)!);
         deleted++;
       } catch (error) {
-        // Such as a conflict with an open transaction: the next pass tries again.
-        if (!(error instanceof ServerError)) throw error;
+        // A document that an open transaction has written waits for the next pass.
+        if (!(error instanceof Blocked || error instanceof ServerError)) throw error;
       }
     }
   }

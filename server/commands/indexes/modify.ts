@@ -52,6 +52,7 @@ function checkNoDuplicates(collection: Collection, name: string): void {
 function checkLifetime(index: IndexDefinition, seconds: number): void {
   if (index.name === ID_INDEX_NAME) invalid('the _id field does not support TTL indexes');
   if (index.keyPattern.size > 1) invalid('TTL indexes are single-field indexes');
+  if (index.coversPath) invalid('a wildcard index cannot be a TTL index');
   if (seconds < 0) invalid("'expireAfterSeconds' cannot be less than 0");
 }
 

@@ -6,6 +6,9 @@ import type { MatchNode } from '../../language/match/index.ts';
 import { requiredEqualities } from '../../language/pipeline/join/correlation.ts';
 import { Doc, ServerError, isNullish } from '../../values/index.ts';
 
+/** Planning compares them in pairs. The rest are left to the filter. */
+const MAX_PREDICATES = 100;
+
 /** An `$elemMatch` that a predicate stands in. */
 export interface ElementScope {
   readonly path: string;
@@ -69,5 +72,5 @@ export function predicatesOf(conjuncts: readonly MatchNode[], context: QueryCont
     for (const child of conjunctsOf(node.child)) add(child, source, inner);
   };
   for (const conjunct of conjuncts) add(conjunct, conjunct, []);
-  return predicates;
+  return predicates.length > MAX_PREDICATES ? predicates.slice(0, MAX_PREDICATES) : predicates;
 }

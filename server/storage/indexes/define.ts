@@ -5,7 +5,6 @@ import type { Field } from '../../language/fields.ts';
 import {
   Code,
   Doc,
-  Double,
   INT32_MAX,
   exactInt32,
   fail,
@@ -24,8 +23,6 @@ import { compilePartialFilter } from './partial.ts';
 import { WILDCARD_KIND } from './wildcard.ts';
 
 const NOT_THE_CLUSTERED_INDEX = 6243700;
-
-const double: Field<Value> = (value, where) => new Double(toNumber(field.number(value, where)));
 
 const version: Field<number> = (value, where) => {
   const number = exactInt32(field.number(value, where)) ?? fail(Code.BadValue, `${where} must be a whole number`);
@@ -62,8 +59,8 @@ const OPTIONS: ReadonlyMap<string, Field<Value>> = new Map(
     textIndexVersion: field.number,
     '2dsphereIndexVersion': field.number,
     bits: field.int32,
-    min: double,
-    max: double,
+    min: field.number,
+    max: field.number,
     collation: field.document,
     wildcardProjection: field.document,
     coarsestIndexedLevel: field.int32,
