@@ -4,6 +4,10 @@ export class Signal {
   count = 0;
   private readonly listeners = new Set<() => void>();
 
+  get isAwaited(): boolean {
+    return this.listeners.size > 0;
+  }
+
   /** Returns what stops the listening. */
   listen(listener: () => void): () => void {
     this.listeners.add(listener);

@@ -70,6 +70,10 @@ export class FailPoints {
   configure<N extends FailPointName>(name: N, mode: FailPointMode, data: FailPointData<N>): number {
     this.configured.get(name)?.();
     this.configured.set(name, this.arm(name, mode, data));
+    return this.firings(name);
+  }
+
+  firings(name: FailPointName): number {
     return this.fired.get(name) ?? 0;
   }
 
@@ -84,7 +88,7 @@ export class FailPoints {
       if (armed.name !== name || matches?.(data) === false || armed.skip-- > 0) continue;
       if (armed.probability < 1 && this.random.fraction() >= armed.probability) continue;
       if (--armed.times === 0) this.armed.delete(armed);
-      this.fired.set(name, (this.fired.get(name) ?? 0) + 1);
+      this.fired.set(name, this.firings(name) + 1);
       return data;
     }
     return undefined;

@@ -105,14 +105,23 @@ export function describeWriteConcern({ w, j, fsync, wtimeout = 0 }: WriteConcern
   return Doc.of({ w, j, fsync, wtimeout });
 }
 
+function onlyReads(request: Doc): boolean {
+  if (request.keys[0] !== 'aggregate') return false;
+  const last = (request.get('pipeline') as Doc[]).at(-1);
+  return !last?.has('$out') && !last?.has('$merge');
+}
+
 /** The `writeConcernError` of a command that has run. */
-export function writeConcernErrorOf(command: Command, { engine, generic, injected }: Operation): Doc | undefined {
+export function writeConcernErrorOf(
+  command: Command,
+  { engine, generic, injected, request }: Operation,
+): Doc | undefined {
   if (injected?.writeConcernError !== undefined) return injected.writeConcernError;
   if (!command.writes || (generic.autocommit !== undefined && !command.endsTransaction)) return undefined;
   const supplied = generic.writeConcern?.w !== undefined;
   const concern = supplied ? generic.writeConcern : engine.defaultConcerns.write;
   const reason = concern?.w === undefined ? undefined : whyUnsatisfiable(concern.w);
-  if (reason === undefined) return undefined;
+  if (reason === undefined || (!supplied && onlyReads(request))) return undefined;
   const [code, errmsg] = reason;
   const writeConcern = describeWriteConcern(concern!).with('provenance', supplied ? 'clientSupplied' : 'customDefault');
   return Doc.of({ code, codeName: codeName(code), errmsg, errInfo: Doc.of({ writeConcern }) });
