@@ -1,6 +1,7 @@
 // `$geoNear` is a `$near` query on the field of a geospatial index, and a stage that writes down what it found.
 import { compileExpression } from '../../language/expression/compile.ts';
 import { membersOf } from '../../language/geo/coordinates.ts';
+import { NEAR_METADATA } from '../../language/geo/near.ts';
 import { compileFilter, parseFilter } from '../../language/match/index.ts';
 import type { Filter } from '../../language/match/index.ts';
 import { readsOnlyVariables } from '../../language/pipeline/references.ts';
@@ -22,6 +23,7 @@ import {
 } from '../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../values/index.ts';
 import type { AggregationHost } from './host.ts';
+import { resolveView } from '../catalog/view-resolution.ts';
 
 const NOT_AN_OBJECT = 10065;
 const DISTANCE_FIELD_NOT_A_STRING = 16606;
@@ -76,9 +78,11 @@ function readKey(key: MaybeValue): string | undefined {
 }
 
 /** The field to search: `key`, or else that of the only `2d` index, or else that of the only `2dsphere` index. */
-function searchedField(key: string | undefined, { host, namespace }: Context): string {
+function searchedField(key: string | undefined, context: Context): string {
+  const { catalog } = context.host.operation;
+  const { namespace } = resolveView(catalog, context) ?? context;
   const name = Namespace.checked(namespace.db, namespace.collection!);
-  const collection = host.operation.catalog.collection(name);
+  const collection = catalog.collection(name);
   if (collection === undefined)
     fail(Code.NamespaceNotFound, `$geoNear requires a geo index to run, but ${name.full} does not exist`);
   if (key !== undefined) return key;
@@ -167,6 +171,6 @@ export const geoNearStage: StageDefinition<AggregationHost> = {
       const distance = new Double((geoNearDistance as Double).value * multiplier);
       return put(put(doc, distancePath, distance), locationPath, geoNearPoint);
     });
-    return [searchStage(options, context), { ...annotate, addsMetadata: ['geoNearDistance', 'geoNearPoint'] }];
+    return [searchStage(options, context), { ...annotate, addsMetadata: NEAR_METADATA }];
   },
 };

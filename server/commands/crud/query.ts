@@ -1,5 +1,7 @@
 // Compiles the part of a command that chooses documents.
 import type { QueryContext } from '../../language/context.ts';
+import { NEAR_METADATA } from '../../language/geo/near.ts';
+import { nearOf } from '../../language/match/geo-operators.ts';
 import { compileFilter } from '../../language/match/index.ts';
 import { refuseMetadata } from '../../language/pipeline/compile.ts';
 import { compileSort } from '../../language/sort/index.ts';
@@ -29,6 +31,13 @@ export function contextOf(operation: Operation, collection: Collection | undefin
   };
 }
 
+function withNearMetadata(context: QueryContext): QueryContext {
+  const requireMetadata = (name: string): void => {
+    if (!NEAR_METADATA.includes(name)) context.requireMetadata?.(name);
+  };
+  return { ...context, requireMetadata };
+}
+
 /** A sort by `$natural` is a hint for the direction of the scan. */
 function naturalHint(sort: Doc, hint: QuerySpec['hint']): Doc {
   const hinted = typeof hint === 'string' || (hint !== undefined && hint.size > 0);
@@ -43,6 +52,7 @@ export function compileQuery(
   context = contextOf(operation, collection, spec),
 ): Query {
   const filter = compileFilter(spec.filter ?? Doc.EMPTY, context, ALL_FEATURES);
+  if (nearOf(filter.root)) context = withNearMetadata(context);
   const natural = spec.sort?.has('$natural') ? naturalHint(spec.sort, spec.hint) : undefined;
   const sort = spec.sort?.size && natural === undefined ? compileSort(spec.sort, context) : undefined;
   return {

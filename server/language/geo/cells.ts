@@ -49,6 +49,15 @@ export function leafAt(place: Vector): Cell {
   return { face, level: LEAF_LEVEL, i, j: leafColumn((upSign * place[up]) / depth) };
 }
 
+/** Its edges count as inside. */
+export function cellHolds({ face, level, i, j }: Cell, place: Vector): boolean {
+  const [axis, sign, across, acrossSign, up, upSign] = FRAMES[face];
+  const depth = sign * place[axis];
+  const spans = (column: number, offset: number): boolean =>
+    offset >= gridLine(column / 2 ** level) && offset <= gridLine((column + 1) / 2 ** level);
+  return depth > 0 && spans(i, (acrossSign * place[across]) / depth) && spans(j, (upSign * place[up]) / depth);
+}
+
 function placeIn({ face, level, i, j }: Cell, right: number, above: number): Vector {
   const [axis, sign, across, acrossSign, up, upSign] = FRAMES[face];
   const place: [number, number, number] = [0, 0, 0];

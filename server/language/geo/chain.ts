@@ -3,6 +3,7 @@
  * looks only at the edges near what it is after, and a coastline costs little more than a square.
  */
 import { Code, fail } from '../../values/index.ts';
+import { meeting } from './orientation.ts';
 import { angle, chord, closestOnArc, dot, normalOf, plus, unit } from './vector.ts';
 import type { Cap, Vector } from './vector.ts';
 
@@ -79,6 +80,12 @@ export class Chain {
         return test(edge, otherEdge);
       });
     return search(this.bounds, other.bounds, undefined, tryEdge);
+  }
+
+  /** Whether they cross, or share a vertex. */
+  meets(other: Chain): boolean {
+    const [own, others] = [this.vertices, other.vertices];
+    return this.someEdgePair(other, (i, j) => meeting(own[i], own[i + 1], others[j], others[j + 1]) !== 'apart');
   }
 
   /** Whether an edge comes within the margin of the place. */

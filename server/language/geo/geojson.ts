@@ -82,7 +82,7 @@ function checkHoles({ shell, holes, rings }: Polygon): void {
 
 function polygon(value: MaybeValue, strictWinding = false): Polygon {
   const [shell, ...holes] = listOf(value, 'Polygon coordinates').map((item) => ring(item, strictWinding));
-  const made = new Polygon(shell, holes);
+  const made = new Polygon(shell, holes, strictWinding);
   if (holes.length === 0) return made;
   if (strictWinding) invalid('Only one simple loop is allowed in a big polygon');
   checkHoles(made);
@@ -109,10 +109,7 @@ export function readGeoJson(shape: Doc): Geometry {
   if (type === 'GeometryCollection') {
     return { type, parts: listOf(shape.get('geometries'), 'GeometryCollection geometries').flatMap(memberParts) };
   }
-  if (type === 'Polygon') {
-    const strictWinding = hasStrictWinding(shape);
-    return { type, strictWinding, parts: [polygon(shape.get('coordinates'), strictWinding)] };
-  }
+  if (type === 'Polygon') return { type, parts: [polygon(shape.get('coordinates'), hasStrictWinding(shape))] };
   const partsOf = PARTS_BY_TYPE.get(type) ?? invalid(`unknown GeoJSON type: ${formatValue(shape)}`);
   refuseStrictWinding(shape);
   return { type: type as string, parts: partsOf(shape.get('coordinates')) };

@@ -37,8 +37,6 @@ export type Part = Point | Chain | Polygon;
 export interface Geometry {
   readonly type: string;
   readonly parts: readonly Part[];
-  /** It is a polygon whose winding says which side is inside. */
-  readonly strictWinding?: boolean;
 }
 
 /** The `type` of a legacy pair. */

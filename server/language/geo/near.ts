@@ -18,6 +18,8 @@ const THIRD_COORDINATE_NEGATIVE = 18522;
 const UNKNOWN_ARGUMENT = 34413;
 
 export const NEAR_OPERATORS: readonly string[] = ['$near', '$nearSphere', '$geoNear'];
+/** What `$meta` can read of the documents that they find. */
+export const NEAR_METADATA: readonly string[] = ['geoNearDistance', 'geoNearPoint'];
 
 export interface Near {
   readonly center: Point;
@@ -116,7 +118,7 @@ export function closestOf(near: Near, values: readonly MaybeValue[]): Location |
     return geometry !== undefined;
   };
   for (const value of values) {
-    if (!consider(value) && (isArray(value) || value instanceof Doc)) membersOf(value)!.forEach(consider);
+    if (!consider(value) && isArray(value)) value.forEach(consider);
   }
   return closest;
 }

@@ -32,6 +32,8 @@ export class Polygon {
   constructor(
     readonly shell: Ring,
     readonly holes: readonly Ring[] = [],
+    /** Its winding says which side is inside, so it may be larger than a hemisphere. */
+    readonly strictWinding = false,
   ) {
     this.rings = [shell, ...holes];
   }
@@ -56,14 +58,16 @@ export class Polygon {
   }
 
   enclosesLine(line: Chain): boolean {
-    const stretches = this.stretchesInside(line);
+    if (this.strictWinding) return this.stretches(line, 'outside').length === 0;
+    const stretches = this.stretches(line, 'inside');
     if (stretches.length !== 1) return false;
     const [[from, to]] = stretches;
     return chord(from, line.vertices[0]) <= OVERHANG && chord(to, line.vertices.at(-1)!) <= OVERHANG;
   }
 
   meetsLine(line: Chain): boolean {
-    return line.vertices.some((vertex) => this.holds(vertex)) || this.stretchesInside(line).length > 0;
+    if (this.strictWinding) return this.shell.meets(line) || this.holds(line.vertices[0]);
+    return this.stretches(line, 'inside').length > 0;
   }
 
   closestTo(place: Vector): Vector {
@@ -81,22 +85,16 @@ export class Polygon {
         const [c, d] = [ring.vertices[i], ring.vertices[i + 1]];
         const how = meeting(a, b, c, d);
         if (how === 'cross') gates.push(crossingOf(a, b, c, d));
-        else if (how === 'shareEnd' && crossesAtEnd(a, b, c, d)) gates.push(this.sharedGate(a, b, c, d));
+        else if (how === 'shareEnd' && crossesAtEnd(a, b, c, d)) gates.push(same(a, c) || same(a, d) ? a : b);
         return false;
       });
     }
     return gates.sort((p, q) => chord(a, p) - chord(a, q));
   }
 
-  /** An arc that runs along a whole edge is inside if it goes the way of the edge. */
-  private sharedGate(a: Vector, b: Vector, c: Vector, d: Vector): Vector {
-    if (same(a, d) && same(b, c)) return b;
-    return same(a, c) || same(a, d) ? a : b;
-  }
-
-  private stretchesInside({ vertices }: Chain): Stretch[] {
+  private stretches({ vertices }: Chain, side: 'inside' | 'outside'): Stretch[] {
     const stretches: Stretch[] = [];
-    let inside = this.holds(vertices[0]);
+    let inside = this.holds(vertices[0]) === (side === 'inside');
     for (let i = 1; i < vertices.length; i++) {
       const stops = this.gates(vertices[i - 1], vertices[i]);
       if (inside) stops.unshift(vertices[i - 1]);

@@ -5,6 +5,7 @@ import { leadingPair, membersOf, onSphere, readPair } from './coordinates.ts';
 import { readGeoJson } from './geojson.ts';
 import { InvalidGeometry, PAIR, attempt, invalid } from './geometry.ts';
 import type { Geometry } from './geometry.ts';
+import { Polygon } from './polygon.ts';
 
 /** Lines and polygons take long to check. Values are immutable, so what was read once stays true. */
 const shapes = new WeakMap<Doc, Geometry | InvalidGeometry>();
@@ -19,7 +20,10 @@ function readShape(shape: Doc): Geometry | InvalidGeometry {
   if (known !== undefined) return known;
   const read = attempt(() => {
     const geometry = readGeoJson(shape);
-    return geometry.strictWinding ? invalid("can't index geometry with strict winding order") : geometry;
+    const [first] = geometry.parts;
+    return first instanceof Polygon && first.strictWinding
+      ? invalid("can't index geometry with strict winding order")
+      : geometry;
   });
   if (shape.get('type') !== 'Point') shapes.set(shape, read);
   return read;
