@@ -4,10 +4,11 @@ import { field, readingNull, required } from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import { ID_INDEX_NAME } from '../../storage/index-definition.ts';
 import { defineIndex } from '../../storage/indexes/define.ts';
-import { Code, Doc, fail, valuesEqual } from '../../values/index.ts';
+import { Code, Doc, fail, notImplemented, valuesEqual } from '../../values/index.ts';
 import type { Collator } from '../../values/index.ts';
 import type { Operation } from '../operation.ts';
 import { encryptedFields, refuseEncryption } from './encrypted-fields.ts';
+import { ID_KEY } from './index-rules.ts';
 import { MODIFIABLE_FIELDS, cappedMax, cappedSize } from './option-fields.ts';
 import { checkedLifetime, invalidOptions, refuseOptions } from './option-fields.ts';
 import { indexOptionDefaults, storageEngine } from './storage-engine.ts';
@@ -18,9 +19,8 @@ const CLUSTERED_WITHOUT_KEY = 5979703;
 const CLUSTERED_VERSION = 5979704;
 const CLUSTERED_VIEW = 6026500;
 const CLUSTERED_WITH_SIZE = 6049200;
+const CLUSTERED_CAPPED_WITHOUT_EXPIRY = 6049201;
 const CLUSTERED_WITH_MAX = 6049204;
-
-const ID_KEY = Doc.of({ _id: 1 });
 
 const clusteredSpec = field.struct({
   key: required(field.document),
@@ -70,6 +70,9 @@ function checkClustered(options: CreateOptions): void {
   if (!options.clusteredIndex?.size) return;
   if (options.viewOn !== undefined) fail(CLUSTERED_VIEW, 'A view cannot be clustered');
   refuseOptions(options, ['timeseries', 'idIndex'], 'a clustered collection');
+  if (!options.capped) return;
+  if (options.expireAfterSeconds !== undefined) notImplemented('collections that are both clustered and capped');
+  fail(CLUSTERED_CAPPED_WITHOUT_EXPIRY, "A clustered capped collection needs 'expireAfterSeconds'");
 }
 
 export function checkCombination(options: CreateOptions): void {

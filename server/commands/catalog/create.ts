@@ -50,6 +50,8 @@ function createChecked(operation: Operation, namespace: Namespace, options: Crea
   namespace.checkCreatable();
   checkCombination(options);
   if (options.viewOn !== undefined) return createView(operation, namespace, options.viewOn, options);
+  if (options.timeseries && namespace.isSystem)
+    fail(Code.InvalidNamespace, 'A system collection cannot be a time series');
   checkValidatorAllowed(namespace, options.validator);
   const settings = settingsOf(listedOptions(options, operation), operation);
   if (settings.capped) refuseInTransaction(operation, 'create a capped collection');

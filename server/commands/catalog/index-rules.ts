@@ -7,8 +7,9 @@ import { checkTimeSeriesIndex } from './time-series.ts';
 
 const DROPS_CLUSTERED_INDEX = 5979800;
 const MODIFIES_CLUSTERED_INDEX = 6011800;
+const NAME_OF_CLUSTERED_INDEX = 6100906;
 
-const ID_KEY = Doc.of({ _id: 1 });
+export const ID_KEY = Doc.of({ _id: 1 });
 
 /** As MongoDB counts them. */
 export const indexCount = ({ indexes, settings }: Collection): number =>
@@ -17,8 +18,10 @@ export const indexCount = ({ indexes, settings }: Collection): number =>
 /** For `createIndexes`. It gives nothing for the clustered index, which is there already. */
 export function defineIndexOn(collection: Collection | undefined, spec: Doc): IndexDefinition[] {
   const { clustered, collator, timeSeries } = collection?.settings ?? {};
-  if (clustered !== undefined && valuesEqual(spec.get('key'), ID_KEY)) return [];
-  const index = defineIndex(spec, collator);
+  const isClusterKey = clustered !== undefined && valuesEqual(spec.get('key'), ID_KEY);
+  const index = defineIndex(isClusterKey ? spec.without('unique').without('clustered') : spec, collator);
+  if (isClusterKey) return [];
+  if (index.name === clustered) fail(NAME_OF_CLUSTERED_INDEX, `The clustered index has the name '${clustered}'`);
   if (timeSeries !== undefined) checkTimeSeriesIndex(index, collection!.settings);
   return [index];
 }

@@ -70,6 +70,7 @@ const CLUSTER_FIELDS = { shards: flag, tracked: flag, balancingConfiguration: fl
 
 export const listClusterCatalogStage: StageDefinition<AggregationHost> = {
   ...TRAITS,
+  refusedReadConcerns: ['available', 'majority', 'linearizable', 'snapshot'],
   compile(argument, { host: { operation }, namespace }, name) {
     if (namespace.collection !== undefined) fail(CLUSTER_CATALOG_ON_COLLECTION, `${name} needs {aggregate: 1}`);
     if (!(argument instanceof Doc)) fail(CLUSTER_CATALOG_SPEC, `${name} takes an object`);

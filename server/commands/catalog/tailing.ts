@@ -5,6 +5,7 @@ import { checkNotDropped, positionLost } from '../../planner/collection-scan.ts'
 import { naturalDirection } from '../../planner/hint.ts';
 import type { Query, StoredQuery } from '../../planner/query.ts';
 import { Tail } from '../../sessions/tail.ts';
+import type { Collection } from '../../storage/collection.ts';
 import type { RecordId } from '../../storage/ordered-index.ts';
 import { Code, fail, valuesEqual } from '../../values/index.ts';
 import type { Doc } from '../../values/index.ts';
@@ -17,7 +18,10 @@ export interface Tailing {
   readonly sort?: Doc;
 }
 
-export function checkTailing({ tailable, awaitData, singleBatch, sort }: Tailing, { collection }: Query): void {
+export function checkTailing(
+  { tailable, awaitData, singleBatch, sort }: Tailing,
+  collection: Collection | undefined,
+): void {
   if (awaitData && !tailable) fail(Code.FailedToParse, "Cannot set 'awaitData' without also setting 'tailable'");
   if (!tailable) return;
   if (sort?.size && !valuesEqual(sort.get('$natural'), 1)) {

@@ -70,6 +70,7 @@ export const convertToCapped = defineCommand({
     const namespace = operation.namespace(args.convertToCapped);
     const size = checkedSize(args.size);
     const source = sourceOf(operation, namespace);
+    if (namespace.isSystem) fail(Code.BadValue, `Cannot convert the system collection ${namespace.full}`);
     const stagingName = new Namespace(namespace.db, STAGING_PREFIX + namespace.collection);
     stagingName.checkCreatable();
     lockForDdl(operation, namespace);

@@ -7,6 +7,7 @@ import type { PreparedPipeline } from '../aggregate/prepare.ts';
 import type { AggregationOptions } from '../aggregate/host.ts';
 import { checkCollectionUuid } from '../crud/query.ts';
 import type { Operation } from '../operation.ts';
+import { checkTailing } from './tailing.ts';
 
 const CURSOR_FLAGS = ['returnKey', 'showRecordId', 'tailable', 'noCursorTimeout', 'allowPartialResults'] as const;
 
@@ -24,7 +25,7 @@ export interface ViewRead extends AggregationOptions, Partial<Record<(typeof CUR
 }
 
 function checkExpressible(read: ViewRead): void {
-  if (read.awaitData && !read.tailable) fail(Code.FailedToParse, "Cannot set 'awaitData' without 'tailable'");
+  checkTailing(read, undefined);
   const option =
     CURSOR_FLAGS.find((name) => read[name]) ??
     (['min', 'max'] as const).find((name) => read[name]?.size) ??

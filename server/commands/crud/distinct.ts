@@ -84,7 +84,7 @@ export const distinct = defineCommand({
     const view = planViewRead(operation, operation.namespace(args.distinct), { ...args, filter: args.query });
     if (view) {
       const values = await operation.complete(distinctValues(view.run(), args.key.split('.'), view.collator));
-      // Of all MongoDB's replies, this one has an int32 for `ok`.
+      // On a view, MongoDB's `ok` is an int32.
       return Doc.of({ values, ok: 1 });
     }
     const work = distinctValues(planQuery(query).run(), args.key.split('.'), query.context.collator);

@@ -110,7 +110,7 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
   const compiled = compileQuery(operation, operation.catalog.collection(namespace), args);
   const sort = args.allowDiskUse === false && compiled.sort ? withinMemory(compiled.sort) : compiled.sort;
   const query = { ...compiled, sort, skip, limit: args.limit || undefined, min, max, ...outputNeeds(args) };
-  checkTailing(args, query);
+  checkTailing(args, query.collection);
   const output = compileOutput(args, query);
   const plan = planQuery(query);
   const read = (): Stream => (args.tailable ? tailCollection(operation, query, args.awaitData) : plan.run());

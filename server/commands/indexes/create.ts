@@ -85,7 +85,7 @@ export const createIndexes = defineCommand({
     ignoreUnknownIndexOptions: field.boolean,
   },
   run(args, operation) {
-    const namespace = operation.namespace(args.createIndexes);
+    const namespace = operation.namespace(args.createIndexes).writable();
     if (args.indexes.length === 0) fail(Code.BadValue, 'Must specify at least one index to create');
     if (operation.apiStrict && args.indexes.some(isTextIndex)) {
       fail(Code.APIStrictError, 'text indexes cannot be created with apiStrict: true');
