@@ -13,6 +13,8 @@ const ENTRIES = {
 };
 const COMMAND = 'server/cli/bin.ts';
 const TARGET = 'node20.19';
+/** Whatever it does not list as a dependency or a peer is bundled. */
+const MANIFEST = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 
 function write(name, text, options) {
   const file = path.resolve('dist', name);
@@ -32,7 +34,7 @@ async function writeCommonJsChunks() {
     format: 'esm',
     platform: 'node',
     target: TARGET,
-    packages: 'external',
+    external: Object.keys({ ...MANIFEST.dependencies, ...MANIFEST.peerDependencies }),
     define: { 'import.meta.filename': '__filename', 'import.meta.dirname': '__dirname' },
     metafile: true,
     write: false,
@@ -65,6 +67,20 @@ function writeEntry(name, source, exported) {
   write(`${name}.d.cts`, types);
 }
 
+/** The licence of each bundled package goes with its code. */
+function writeNotices(inputs) {
+  const folders = new Set(
+    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []),
+  );
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
+    const file = fs.readdirSync(folder).find((entry) => /^(?:licen[cs]e|copying)/i.test(entry));
+    const text = file === undefined ? '' : fs.readFileSync(path.join(folder, file), 'utf8');
+    return `${name} ${version} (${license})\n\n${text.trim()}\n`;
+  });
+  write('THIRD-PARTY-NOTICES.txt', notices.join('\n\n'));
+}
+
 function writeDeclarations() {
   const files = Object.values(ENTRIES).map((source) => `../${source}`);
   const compilerOptions = { noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true };
@@ -82,6 +98,7 @@ function writeDeclarations() {
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
-const { outputs } = await writeCommonJsChunks();
+const { inputs, outputs } = await writeCommonJsChunks();
+writeNotices(inputs);
 for (const [name, source] of Object.entries(ENTRIES)) writeEntry(name, source, outputs[`dist/${name}.cjs`].exports);
 if (!process.argv.includes('--no-types')) writeDeclarations();

@@ -1,3 +1,4 @@
+import type { SeedOptions, SeedSource } from '../fixtures/seed/options.ts';
 import type { RootUser } from './root-user.ts';
 import type { TlsOptions } from './transport/endpoints.ts';
 
@@ -21,6 +22,10 @@ export interface ServerOptions {
   standalone?: boolean;
   /** The name of the one-member replica set. By default, `rs0`. */
   replicaSet?: string;
+  /** Data that is loaded before the server listens: objects, a file, a folder, or a list of those. */
+  seed?: SeedSource;
+  /** How to read `seed`. */
+  seedOptions?: SeedOptions;
 }
 
 /** What `typeof` may say of each option. */
@@ -33,6 +38,8 @@ const OPTION_TYPES: Record<keyof ServerOptions, readonly string[]> = {
   auth: ['boolean', 'object'],
   standalone: ['boolean'],
   replicaSet: ['string'],
+  seed: ['string', 'object'],
+  seedOptions: ['object'],
 };
 
 /** Refuses a misspelt or mistyped option, which would otherwise be ignored. */
@@ -55,6 +62,9 @@ export function checkOptions(options: ServerOptions): void {
     throw new TypeError(`The server options 'socket' and '${tcpOption}' exclude each other`);
   }
   if (options.socket?.endsWith('.sock') === false) throw new TypeError("The server option 'socket' must end in .sock");
+  if (options.seedOptions !== undefined && options.seed === undefined) {
+    throw new TypeError("The server option 'seedOptions' needs 'seed'");
+  }
   if (typeof options.auth === 'object') checkMembers('auth', options.auth, ['username', 'password']);
   if (options.tls !== undefined) checkMembers('tls', options.tls, ['cert', 'key'], ['passphrase', 'ca']);
 }

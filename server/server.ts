@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { MongoClientOptions } from '../driver/client-options.ts';
 import type { MongoClient } from '../driver/client.ts';
 import { createInProcessClient } from '../driver/in-process.ts';
+import type { SeedOptions, SeedResult, SeedSource } from '../fixtures/seed/options.ts';
 import { Engine } from './commands/engine.ts';
 import { checkOptions } from './options.ts';
 import type { ServerOptions } from './options.ts';
@@ -20,9 +21,13 @@ export interface Server extends AsyncDisposable {
   readonly port: number;
   /** A new client of the paired driver that reaches this server with no socket, as the root user if there is one. */
   client(options?: MongoClientOptions): MongoClient;
+  /** Loads objects, a file or a folder: wholly or, with a `SeedError`, not at all. */
+  seed(source: SeedSource, options?: SeedOptions): Promise<SeedResult>;
   /** Closes every connection and the port. It may be called more than once. */
   stop(): Promise<void>;
 }
+
+const loadSeeding = (): Promise<typeof import('../fixtures/seed/seed.ts')> => import('../fixtures/seed/seed.ts');
 
 class RunningServer implements Server {
   private stopping: Promise<void> | undefined = undefined;
@@ -37,6 +42,11 @@ class RunningServer implements Server {
 
   client(options?: MongoClientOptions): MongoClient {
     return createInProcessClient(() => this.endpoints.connectInProcess(), this.inProcessUri, options);
+  }
+
+  async seed(source: SeedSource, options?: SeedOptions): Promise<SeedResult> {
+    if (this.stopping !== undefined) throw new Error('The server has stopped');
+    return (await loadSeeding()).seed(this.engine, source, options);
   }
 
   stop(): Promise<void> {
@@ -66,15 +76,30 @@ async function open(endpoints: Endpoints, options: ServerOptions): Promise<{ loc
   return { location: `${reachable}/${tls === undefined ? '' : '?tls=true'}`, port };
 }
 
-/** Starts an empty server, and resolves once it accepts connections. */
-export async function startServer(options: ServerOptions = {}): Promise<Server> {
+/** Starts a server, and resolves once it accepts connections. */
+export function startServer(options: ServerOptions = {}): Promise<Server> {
+  return launch(options);
+}
+
+/**
+ * @param prepare is given the engine before anything else is
+ * @internal
+ */
+export async function launch(options: ServerOptions, prepare?: (engine: Engine) => unknown): Promise<Server> {
   checkOptions(options);
   const { standalone = false, replicaSet = 'rs0', auth = false } = options;
   const engine = new Engine({ replicaSet: standalone ? undefined : replicaSet, auth: auth !== false });
   const root = typeof auth === 'object' ? auth : undefined;
-  if (root !== undefined) await createRootUser(engine, root);
-  const endpoints = new Endpoints(engine);
-  const { location, port } = await open(endpoints, options);
-  const start = `mongodb://${userInfo(root)}`;
-  return new RunningServer(engine, endpoints, start + location, port, `${start}${IN_PROCESS_ADDRESS}/`);
+  try {
+    await prepare?.(engine);
+    if (root !== undefined) await createRootUser(engine, root);
+    if (options.seed !== undefined) await (await loadSeeding()).seed(engine, options.seed, options.seedOptions, true);
+    const endpoints = new Endpoints(engine);
+    const { location, port } = await open(endpoints, options);
+    const start = `mongodb://${userInfo(root)}`;
+    return new RunningServer(engine, endpoints, start + location, port, `${start}${IN_PROCESS_ADDRESS}/`);
+  } catch (error) {
+    engine.stop();
+    throw error;
+  }
 }
