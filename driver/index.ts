@@ -61,6 +61,11 @@ export * from './cursors/find-cursor.ts';
 
 export * from './errors/errors.ts';
 
+export * from './gridfs/bucket.ts';
+export { type GridFSBucketReadStreamOptions, MongoGridFSChunkError } from './gridfs/read-stream.ts';
+export type { GridFSChunk, GridFSFile } from './gridfs/store.ts';
+export * from './gridfs/write-stream.ts';
+
 export * from './sessions/client-session.ts';
 export type { ClusterTime } from './sessions/cluster-time.ts';
 export type { ServerSessionId } from './sessions/server-session.ts';

@@ -3,7 +3,7 @@ import type { Document } from 'bson';
 import { isSocketPath, parseTcpAddress } from '../../driver/connection-string/address.ts';
 import { optionNamed } from '../../driver/connection-string/options.ts';
 import { ConnectionString, MongoClient, MongoError, ReadConcern, WriteConcern } from '../../driver/index.ts';
-import { orNull, Skip, type SpecCase } from './spec-case.ts';
+import { orNull, type SpecCase } from './spec-case.ts';
 
 function eachTest(file: Document, check: (test: Document) => void): SpecCase[] {
   const run = (test: Document): void => (test.valid ? check(test) : assert.throws(() => check(test), MongoError));
@@ -41,7 +41,7 @@ export function uriCases(file: Document): SpecCase[] {
 }
 
 export function credentialCases(file: Document): SpecCase[] {
-  const cases = eachTest(file, ({ uri, valid, credential }) => {
+  return eachTest(file, ({ uri, valid, credential }) => {
     const { credentials } = new ConnectionString(uri);
     if (!valid) return;
     if (!credential) return assert.equal(credentials, undefined);
@@ -61,12 +61,6 @@ export function credentialCases(file: Document): SpecCase[] {
       },
     );
   });
-  const skip = (): never => {
-    throw new Skip('the file has tests both for and against an AWS secret in a URI, and the driver parses one');
-  };
-  return cases.map((each) =>
-    /if username and password provided \(MONGODB-AWS/.test(each.description) ? { ...each, run: skip } : each,
-  );
 }
 
 export function concernCases(file: Document): SpecCase[] {

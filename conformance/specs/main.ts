@@ -1,4 +1,4 @@
-// npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI] [--in-process] [--grep PATTERN] [--verbose]
+// npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI | --in-process] [--grep PATTERN] [--verbose]
 // Runs the tests of MongoDB's driver specifications through the paired driver. Without --uri it starts Mongolet.
 import { parseArgs } from 'node:util';
 import { MongoClient } from '../../driver/index.ts';
@@ -14,20 +14,25 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     uri: { type: 'string' },
+    'in-process': { type: 'boolean', default: false },
     grep: { type: 'string', default: '' },
     verbose: { type: 'boolean', default: false },
   },
 });
 const [folder, ...named] = positionals;
 const known = [BSON_CORPUS, ...SUITES];
-if (!folder || named.some((suite) => !known.includes(suite))) {
-  console.error(`Usage: npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI] [--grep PATTERN] [--verbose]`);
+if (!folder || (flags.uri && flags['in-process']) || named.some((suite) => !known.includes(suite))) {
+  console.error(
+    `Usage: npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI | --in-process] [--grep PATTERN] [--verbose]`,
+  );
   console.error(`Suites: ${known.join(' ')}`);
   process.exit(2);
 }
 
 const server = flags.uri ? undefined : await startServer();
-const deployment = new Deployment((options) => new MongoClient(flags.uri ?? server!.uri, options));
+const deployment = new Deployment((options) =>
+  flags['in-process'] ? server!.client(options) : new MongoClient(flags.uri ?? server!.uri, options),
+);
 const tallies: Tally[] = [];
 for (const suite of named.length > 0 ? named : known) {
   const tally = new Tally(suite);

@@ -181,7 +181,8 @@ export class ClientBulkWrite {
   }
 
   private failure(cause?: MongoError): MongoClientBulkWriteError {
-    const error = new MongoClientBulkWriteError(cause);
+    const [first] = [...this.writeErrors.values(), ...this.writeConcernErrors];
+    const error = new MongoClientBulkWriteError(first?.message, cause);
     this.writeErrors.forEach((writeError, index) => error.writeErrors.set(index, writeError));
     this.errorLabels.forEach((label) => error.addErrorLabel(label));
     error.writeConcernErrors.push(...this.writeConcernErrors);

@@ -37,9 +37,12 @@ export class MongoClientBulkWriteError extends MongoServerError {
   partialResult?: ClientBulkWriteResult;
 
   /** @internal */
-  constructor(cause?: MongoError) {
+  constructor(firstFailure?: string, cause?: MongoError) {
     const report = cause instanceof MongoServerError ? cause.errorResponse : { errmsg: cause?.message };
-    super(cause ? report : { errmsg: 'Some writes of a client bulk write failed' }, cause && { cause });
+    super(
+      cause ? report : { errmsg: `Some writes of a client bulk write failed. The first: ${firstFailure}` },
+      cause && { cause },
+    );
     cause?.errorLabels.forEach((label) => this.addErrorLabel(label));
   }
 

@@ -126,6 +126,7 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
   async tryNext(): Promise<T | null> {
     if (this.#isClosed) throw new MongoCursorExhaustedError('Cursor is exhausted');
     this.#beginStep();
+    await this.start();
     if (this.bufferedCount() === 0 && !this.closed) await this.#fetch();
     return this.bufferedCount() > 0 ? this.#take() : null;
   }

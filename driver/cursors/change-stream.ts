@@ -110,7 +110,9 @@ export class ChangeStream<TSchema = Document, TChange = ChangeStreamDocument<TSc
   async tryNext(): Promise<TChange | null> {
     this.#checkNotEmitting();
     if (this.#isClosed) throw new MongoAPIError('ChangeStream is closed');
-    if (!this.#hasEvent) await this.#fetch(this.#newDeadline());
+    const deadline = this.#newDeadline();
+    if (!this.#cursor) await this.#fetch(deadline);
+    if (!this.#hasEvent && !this.#isClosed) await this.#fetch(deadline);
     return this.#hasEvent ? this.#take() : null;
   }
 

@@ -24,6 +24,7 @@ export class ServerCursor implements Lease {
   private readonly options: GetMoreOptions;
   private readonly endsCall: boolean;
   private isClosed = false;
+  private killing?: Promise<void>;
 
   /** With `endsCall`, the call ends when the cursor does. */
   constructor(call: Call, options: GetMoreOptions, endsCall = true) {
@@ -47,7 +48,7 @@ export class ServerCursor implements Lease {
       this.finish();
       throw error;
     }
-    if (this.isClosed) await this.kill();
+    if (this.isClosed) await this.release();
     else if (!this.isAlive) this.finish();
     return batch;
   }
@@ -91,10 +92,9 @@ export class ServerCursor implements Lease {
 
   /** Closes the cursor on the server, if it is still open there. It never throws. */
   async release(timeoutMS?: number): Promise<void> {
-    if (this.isClosed) return;
     this.isClosed = true;
     // A cursor that is still opening is killed when its id arrives.
-    if (this.reply) await this.kill(timeoutMS);
+    if (this.reply) await (this.killing ??= this.kill(timeoutMS));
   }
 
   private async kill(timeoutMS = this.call.deadline.timeoutMS): Promise<void> {

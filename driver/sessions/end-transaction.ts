@@ -75,9 +75,8 @@ export async function abortTransaction(scope: Scope, session: SessionState, dead
   try {
     const command = { abortTransaction: 1, ...(writeConcern && { writeConcern }) };
     await Call.within(scope, session, deadline).run(END_TRANSACTION, command);
-  } catch (error) {
-    // The server aborts a forgotten transaction by itself, so only a broken time limit is worth reporting.
-    if (error instanceof MongoOperationTimeoutError) throw error;
+  } catch {
+    // The server aborts a forgotten transaction by itself.
   } finally {
     session.unpin();
   }

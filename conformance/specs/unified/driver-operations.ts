@@ -1,5 +1,9 @@
 // The operations of the unified format that are calls of the driver.
+import type { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { finished } from 'node:stream/promises';
 import type { Document } from 'bson';
+import { Skip } from '../spec-case.ts';
 
 /** `options` holds the arguments, with the session resolved and the names as the driver has them. */
 type Operation = (target: Document, options: Document) => unknown;
@@ -24,6 +28,12 @@ const started = (operation: Operation): Operation => then(operation, (cursor) =>
 /** On a command's cursor the tests say `maxTimeMS` for what each getMore sends. */
 const commandCursor: Operation = (db, { command, commandName, maxTimeMS, ...options }) =>
   db.runCursorCommand(command, { ...options, maxAwaitTimeMS: maxTimeMS });
+
+const lacking =
+  (name: string): Operation =>
+  () => {
+    throw new Skip(`the driver, like the official one, has no ${name}`);
+  };
 
 const listDatabases = then(method('listDatabases'), ({ databases }) => databases);
 const listCollections = all(method('listCollections', 'filter'));
@@ -54,7 +64,8 @@ const SAME_NAME: Record<string, string[]> = {
   createSearchIndexes: ['models'],
   updateSearchIndex: ['name', 'definition'],
   dropSearchIndex: ['name'],
-  rename: ['to'],
+  delete: ['id'],
+  drop: [],
   createCollection: ['collection'],
   dropCollection: ['collection'],
   startTransaction: [],
@@ -88,6 +99,17 @@ export const DRIVER_OPERATIONS: Record<string, Operation> = {
   modifyCollection: (db, { collection, session, ...fields }) =>
     db.command({ collMod: collection, ...fields }, { session }),
   dropDatabase: (target, { database, ...options }) => (database ? target.db(database) : target).dropDatabase(options),
+  rename: (target, options) =>
+    ('id' in options ? method('rename', 'id', 'newFilename') : method('rename', 'to'))(target, options),
+  download: then(method('openDownloadStream', 'id'), (stream) => buffer(stream as Readable)),
+  downloadByName: then(method('openDownloadStreamByName', 'filename'), (stream) => buffer(stream as Readable)),
+  async upload(bucket, { filename, source, disableMD5, ...options }) {
+    const stream = bucket.openUploadStream(filename, options);
+    await finished(stream.end(Buffer.from(source.$$hexBytes, 'hex')));
+    return stream.id;
+  },
+  deleteByName: lacking('deleteByName'),
+  renameByName: lacking('renameByName'),
   getSnapshotTime: (session) => session.snapshotTime,
   clientBulkWrite: (client, { models, ...options }) =>
     client.bulkWrite(
@@ -98,8 +120,13 @@ export const DRIVER_OPERATIONS: Record<string, Operation> = {
 
 /** Gives a result the shape that the tests expect, where the official Node.js driver's differs. */
 export function normalizeResult(result: unknown): unknown {
-  const { updateResults } = (result ?? {}) as Document;
+  const { insertResults, updateResults, deleteResults } = (result ?? {}) as Document;
   if (!updateResults) return result;
   const updates = [...updateResults].map(([index, { didUpsert, ...update }]) => [index, update]);
-  return { ...(result as Document), updateResults: Object.fromEntries(updates) };
+  return {
+    ...(result as Document),
+    insertResults: Object.fromEntries(insertResults),
+    updateResults: Object.fromEntries(updates),
+    deleteResults: Object.fromEntries(deleteResults),
+  };
 }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import type { EventEmitter } from 'node:events';
 import type { Document } from 'bson';
-import type { MongoClient } from '../../../driver/index.ts';
+import { type Db, GridFSBucket, type MongoClient } from '../../../driver/index.ts';
 import { preferenceOf } from '../selection.ts';
 import { Skip, waitUntil } from '../spec-case.ts';
 import type { Deployment } from './deployment.ts';
@@ -76,7 +76,7 @@ export class Entities {
       case 'thread':
         return { work: Promise.resolve() };
       case 'bucket':
-        throw new Skip('the driver has no GridFS');
+        return new GridFSBucket(this.get(description.database) as Db, translateOptions(description.bucketOptions));
       default:
         throw new Error(`The runner does not know the entity ${kind}`);
     }

@@ -1,6 +1,11 @@
 import assert from 'node:assert/strict';
 import type { Document } from 'bson';
-import { MongoBulkWriteError, MongoOperationTimeoutError, MongoServerError } from '../../../driver/index.ts';
+import {
+  MongoBulkWriteError,
+  MongoNetworkError,
+  MongoOperationTimeoutError,
+  MongoServerError,
+} from '../../../driver/index.ts';
 import { normalizeResult } from './driver-operations.ts';
 import type { ObservedEvent } from './entities.ts';
 import type { Matcher } from './match.ts';
@@ -22,9 +27,10 @@ export function checkError(error: Document, expected: Document, matcher: Matcher
       holds,
       `Expected ${what}, not ${error.name} ${error.code ?? ''} [${error.errorLabels ?? ''}]: ${error.message}`,
     );
+  const isFromServer = error instanceof MongoServerError && !(error.cause instanceof MongoNetworkError);
   const checks: Record<string, (value: never) => void> = {
     isError: () => {},
-    isClientError: (is: boolean) => expect(error instanceof MongoServerError !== is, `isClientError ${is}`),
+    isClientError: (is: boolean) => expect(isFromServer !== is, `isClientError ${is}`),
     isTimeoutError: (is: boolean) => expect(error instanceof MongoOperationTimeoutError === is, `isTimeoutError ${is}`),
     errorContains(text: string) {
       const has = ({ message, errmsg }: Document): boolean =>

@@ -34,7 +34,9 @@ export class Matcher {
 
   /** `isRoot` applies to a document, or to each document of an array. */
   check(actual: unknown, expected: unknown, path: string, isRoot = true): void {
-    const expect = (holds: boolean): void => assert.ok(holds, `${path} is ${show(actual)}, not ${show(expected)}`);
+    const expect = (holds: boolean): void => {
+      if (!holds) assert.fail(`${path} is ${show(actual)}, not ${show(expected)}`);
+    };
     const type = typeOf(expected);
     if (type === 'array') {
       const items = expected as unknown[];
@@ -78,6 +80,8 @@ export class Matcher {
       case '$$matchesEntity':
         this.check(actual, this.entity(operand), path, isRoot);
         return true;
+      case '$$matchesHexBytes':
+        return (actual as Buffer).toString('hex') === operand;
       case '$$sessionLsid':
         return show(actual) === show(this.entity(operand).id);
       default:

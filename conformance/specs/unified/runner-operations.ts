@@ -49,9 +49,9 @@ const primaryOf = ({ servers }: Document): string | undefined =>
 /** `session` has already been resolved among the arguments. */
 export const RUNNER_OPERATIONS: Record<string, (test: TestContext, given: Document) => unknown> = {
   createEntities: ({ entities }, given) => entities.create(given.entities),
-  failPoint({ entities, failPoints }, { client, failPoint }) {
+  async failPoint({ entities, failPoints }, { client, failPoint }) {
+    await entities.get(client).db('admin').command(failPoint, { timeoutMS: 0 });
     failPoints.add(failPoint.configureFailPoint);
-    return entities.get(client).db('admin').command(failPoint, { timeoutMS: 0 });
   },
   targetedFailPoint() {
     throw new Skip('the runner cannot set a fail point on one router');
