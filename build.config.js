@@ -12,6 +12,12 @@ const ENTRIES = {
   bson: 'driver/bson/index.ts',
 };
 const COMMAND = 'server/cli/bin.ts';
+/** Development dependencies that are too large to install as they are. Each is minified into a file of its own. */
+const VENDORED = {
+  'snowball-stemmers':
+    'snowball-stemmers, ISC licence, https://github.com/mazko/jssnowball. Generated from Snowball, ' +
+    'copyright (c) 2001 Dr Martin Porter and (c) 2002 Richard Boulton, BSD licence, https://snowballstem.org/license.html',
+};
 const TARGET = 'node20.19';
 /** Whatever it does not list as a dependency or a peer is bundled. */
 const MANIFEST = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -20,6 +26,26 @@ function write(name, text, options) {
   const file = path.resolve('dist', name);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, text, options);
+}
+
+const vendorFile = (name) => path.resolve('dist/vendor', `${name}.cjs`);
+
+function writeVendored(name, notice) {
+  const banner = { js: `/*! ${notice} */` };
+  return esbuild.build({
+    entryPoints: [name],
+    outfile: vendorFile(name),
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    banner,
+  });
+}
+
+/** The source loads these by name, with `createRequire`. */
+function withVendoredPaths({ text, path: file }) {
+  const located = (name) => `./${path.relative(path.dirname(file), vendorFile(name)).replaceAll(path.sep, '/')}`;
+  return Object.keys(VENDORED).reduce((code, name) => code.replaceAll(`"${name}"`, `"${located(name)}"`), text);
 }
 
 /** esbuild splits ESM only, so the chunks are converted afterwards. */
@@ -40,7 +66,7 @@ async function writeCommonJsChunks() {
     write: false,
   });
   for (const file of outputFiles) {
-    const { code } = await esbuild.transform(file.text, {
+    const { code } = await esbuild.transform(withVendoredPaths(file), {
       format: 'cjs',
       target: TARGET,
       banner: "'use strict';",
@@ -98,6 +124,7 @@ function writeDeclarations() {
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
+for (const [name, notice] of Object.entries(VENDORED)) await writeVendored(name, notice);
 const { inputs, outputs } = await writeCommonJsChunks();
 writeNotices(inputs);
 for (const [name, source] of Object.entries(ENTRIES)) writeEntry(name, source, outputs[`dist/${name}.cjs`].exports);

@@ -20,6 +20,7 @@ import type { IndexFilter } from './plan-cache.ts';
 import type { Query, StoredQuery } from './query.ts';
 import { shapeOf } from './shape.ts';
 import { SPECIAL_ACCESS } from './special.ts';
+import { checkTextWithoutCollection } from './text.ts';
 import type { Trial } from './trial.ts';
 
 export type { Query };
@@ -103,6 +104,7 @@ function planStored(query: StoredQuery): QueryPlan {
 /** Chooses how to read a collection. Every read of stored documents starts here. */
 export function planQuery(query: Query): QueryPlan {
   checkHints(query);
+  if (query.collection === undefined) checkTextWithoutCollection(query);
   return query.collection === undefined
     ? new QueryPlan(query, emptyNode('nonExistentNamespace'))
     : planStored(query as StoredQuery);

@@ -1,11 +1,14 @@
 import { sameCollation } from '../../language/collation.ts';
 import type { QueryContext } from '../../language/context.ts';
 import type { PipelineNamespace } from '../../language/pipeline/host.ts';
+import { isFusion } from '../../language/pipeline/scoring/fusion.ts';
 import type { Catalog } from '../../storage/catalog.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { MAX_VIEW_DEPTH, refuseView } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+
+const FUSION_ON_TIME_SERIES = 10557301;
 
 export interface ResolvedView {
   /** The collection at the bottom. It need not exist. */
@@ -23,7 +26,11 @@ export function readsThroughView(
   if (collection === undefined || !(first instanceof Doc)) return true;
   const namespace = new Namespace(db, collection);
   if (first.has('$changeStream') && catalog.isViewLike(namespace)) refuseView(namespace);
-  return !first.has('$collStats');
+  if (isFusion(first) && catalog.collection(namespace)?.settings.timeSeries) {
+    fail(FUSION_ON_TIME_SERIES, `${first.keys[0]} is not supported on a time series collection`);
+  }
+  // The pipelines inside a fusion each read through the view.
+  return !first.has('$collStats') && !isFusion(first);
 }
 
 /** What a namespace stands for, if it is a view. A view can be read only in its own collation. */

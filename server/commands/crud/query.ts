@@ -3,6 +3,7 @@ import type { QueryContext } from '../../language/context.ts';
 import { NEAR_METADATA } from '../../language/geo/near.ts';
 import { nearOf } from '../../language/match/geo-operators.ts';
 import { compileFilter } from '../../language/match/index.ts';
+import { TEXT_METADATA, searchesText } from '../../language/match/text-operator.ts';
 import { refuseMetadata } from '../../language/pipeline/compile.ts';
 import { compileSort } from '../../language/sort/index.ts';
 import type { Query } from '../../planner/plan.ts';
@@ -26,7 +27,9 @@ const ALL_FEATURES = { where: true, text: true, near: true };
 export function contextOf(operation: Operation, collection: Collection | undefined, spec: QuerySpec): QueryContext {
   return {
     ...operation.queryContext(collection, spec.collation, spec.let),
-    requireMetadata: refuseMetadata,
+    requireMetadata(name) {
+      if (!TEXT_METADATA.includes(name) || !searchesText(spec.filter)) refuseMetadata(name);
+    },
     timeless: spec.timeless,
   };
 }

@@ -19,6 +19,7 @@ import type { Operation } from '../operation.ts';
 import { output } from './map-reduce-output.ts';
 import type { StoredOutput } from './map-reduce-output.ts';
 
+const LIMIT_NOT_POSITIVE = 15958;
 const EMIT_TOO_LARGE = 31292;
 
 const code = (value: Value, where: string): string =>
@@ -50,6 +51,7 @@ const sourceNamespace = (operation: Operation): Namespace =>
 export function prepareMapReduce(args: Arguments, operation: Operation): PreparedPipeline {
   const namespace = sourceNamespace(operation);
   if (operation.catalog.isViewLike(namespace)) refuseView(namespace);
+  if ((args.limit ?? 1) <= 0) fail(LIMIT_NOT_POSITIVE, 'The limit specified to mapReduce must be positive');
   const stages = Doc.of({ $match: args.query, $sort: args.sort, $limit: args.limit }).entries();
   const specs = stages.map((stage) => Doc.fromEntries([stage]));
   return preparePipeline(operation, namespace, specs, args);

@@ -84,6 +84,9 @@ export function compileNode(node: MatchNode, context: QueryContext): DocTest {
       const evaluate = compileExpression(node.expression, context);
       return (doc) => isTruthy(evaluate(doc));
     }
+    case 'text':
+      // The plan gives only documents that the search found.
+      return () => true;
     case 'where':
       return compileScript(node.source, context).test;
     case 'jsonSchema':

@@ -1,7 +1,8 @@
-import { Code, Doc, exactInt64, fail, isArray, isNumeric, notImplemented, toNumber } from '../../values/index.ts';
+import { Code, Doc, exactInt64, fail, isArray, isNumeric, toNumber } from '../../values/index.ts';
 import { compileExpression } from '../expression/compile.ts';
 import { compileSchema } from '../schema/compile.ts';
 import { readWhere } from '../script/where.ts';
+import { readTextRequest } from '../text/request.ts';
 import { ALWAYS_FALSE, ALWAYS_TRUE } from './node.ts';
 import type { MatchNode } from './node.ts';
 import type { DocumentOperator, Parser } from './parser.ts';
@@ -61,10 +62,10 @@ const where: DocumentOperator = (operand, parser, name) => {
   return { kind: 'where', source: readWhere(operand, parser.context) };
 };
 
-const text: DocumentOperator = (_operand, parser, name) => {
+const text: DocumentOperator = (operand, parser, name) => {
   requireTopLevel(parser, name);
   requireAllowed(parser.allow.text, name, Code.BadValue);
-  return notImplemented(name);
+  return { kind: 'text', request: readTextRequest(operand) };
 };
 
 export const DOCUMENT_OPERATORS: ReadonlyMap<string, DocumentOperator> = new Map([

@@ -11,6 +11,7 @@ import type { MatchNode } from './node.ts';
 import { parseFilter } from './parse.ts';
 import type { FilterFeatures } from './parser.ts';
 import { simplify } from './simplify.ts';
+import { checkTextPlacement } from './text-operator.ts';
 
 export { compileNode, compileValueTest } from './compile.ts';
 export * from './element-conditions.ts';
@@ -30,6 +31,7 @@ export interface Filter {
 export function compileFilter(spec: Doc, context: QueryContext, allow?: FilterFeatures): Filter {
   const parsed = parseFilter(spec, context, allow);
   if (allow?.near) checkNearPlacement(parsed);
+  if (allow?.text) checkTextPlacement(parsed);
   const root = simplify(parsed);
   let position: Filter['matchedPosition'] | undefined;
   return {

@@ -1,6 +1,7 @@
 import type { Binary, Doc, Regex, Type, Value } from '../../values/index.ts';
 import type { Near } from '../geo/near.ts';
 import type { Region } from '../geo/region.ts';
+import type { TextRequest } from '../text/request.ts';
 
 export type Comparison = '$eq' | '$lte' | '$lt' | '$gt' | '$gte';
 export type BitTest = '$bitsAllSet' | '$bitsAllClear' | '$bitsAnySet' | '$bitsAnyClear';
@@ -31,6 +32,7 @@ export type MatchNode =
   | { readonly kind: 'and' | 'or' | 'nor'; readonly children: readonly MatchNode[] }
   | { readonly kind: 'not'; readonly child: MatchNode }
   | { readonly kind: 'alwaysFalse' }
+  | { readonly kind: 'text'; readonly request: TextRequest }
   | { readonly kind: 'where'; readonly source: string }
   /** Every document passes it: the plan that serves it does the choosing and the ordering. */
   | { readonly kind: 'near'; readonly field: string; readonly near: Near }

@@ -1,3 +1,6 @@
+import { rankFusionStage } from './scoring/rank-fusion.ts';
+import { scoreFusionStage } from './scoring/score-fusion.ts';
+import { scoreStage } from './scoring/score.ts';
 import type { StageDefinition } from './stage.ts';
 import { atlasStage } from './stages/atlas.ts';
 import { bucketAutoStage } from './stages/bucket-auto.ts';
@@ -37,8 +40,11 @@ export const STAGES: ReadonlyMap<string, StageDefinition> = new Map([
     $listSearchIndexes: atlasStage,
     $lookup: lookupStage,
     $match: matchStage,
+    $rankFusion: rankFusionStage,
     $redact: redactStage,
     $sample: sampleStage,
+    $score: scoreStage,
+    $scoreFusion: scoreFusionStage,
     $search: atlasStage,
     $searchMeta: atlasStage,
     $setWindowFields: setWindowFieldsStage,
@@ -69,8 +75,5 @@ export const SERVER_STAGE_NAMES: ReadonlySet<string> = new Set([
   '$planCacheStats',
   '$querySettings',
   '$queryStats',
-  '$rankFusion',
-  '$score',
-  '$scoreFusion',
   '$shardedDataDistribution',
 ]);
