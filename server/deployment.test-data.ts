@@ -18,7 +18,7 @@ export interface Deployment {
 export async function deploy(t: ExecutionContext, docs: Document[] = [], standalone = false): Promise<Deployment> {
   const engine = new Engine({ replicaSet: standalone ? undefined : 'rs0' });
   const endpoints = new Endpoints(engine);
-  const port = await endpoints.listen('127.0.0.1', 0);
+  const { port } = await endpoints.listen('127.0.0.1', 0);
   const clients: MongoClient[] = [];
   t.teardown(async () => {
     await Promise.all(clients.map((client) => client.close()));
