@@ -19,18 +19,27 @@ import { errorReply, successReply, toServerError } from './replies.ts';
 import { mayRunScripts, openSandbox } from './scripts/sandbox.ts';
 import { runUnblocked } from './sessions/blocking.ts';
 import { checkConcerns, readFromSnapshot } from './sessions/concerns.ts';
-import { checkSessionFields, runNumbered } from './sessions/txn-number.ts';
+import { abortNamedTransaction, checkSessionFields, runNumbered } from './sessions/txn-number.ts';
 import { COMMANDS } from './table.ts';
 
 const anyField = (): boolean => true;
 const isNameOrGeneric = (name: string, index: number): boolean => index === 0 || Object.hasOwn(GENERIC_FIELDS, name);
 
+function parseArguments(command: Command, operation: Operation): Parsed<Fields> {
+  try {
+    return parseFields(operation.request, command.fields, command.name, command.lenient ? anyField : isNameOrGeneric);
+  } catch (thrown) {
+    abortNamedTransaction(operation);
+    throw thrown;
+  }
+}
+
 /** The checks that come before anything happens. Returns the command's own arguments. */
 function admit(command: Command, operation: Operation): Parsed<Fields> {
-  const { request, db } = operation;
+  const { db } = operation;
   checkDatabaseName(db);
   checkStableApi(command, operation);
-  const args = parseFields(request, command.fields, command.name, command.lenient ? anyField : isNameOrGeneric);
+  const args = parseArguments(command, operation);
   if (command.adminOnly && db !== 'admin')
     fail(Code.Unauthorized, `${command.name} may only be run against the admin database.`);
   checkSessionFields(command, operation);

@@ -30,19 +30,20 @@ function viewChange({ before, after }: DocumentChange): CatalogChange {
   return { kind: after ? (before ? 'modify' : 'create') : 'drop', namespace, description: after?.without('_id') };
 }
 
+/** To a client, a time series collection is its view. */
+function isOfTimeSeries(change: Change): boolean {
+  if (change.kind === 'create') return change.description?.has('timeseries') === true;
+  const settings = change.kind === 'document' ? change.settings : change.dropped?.settings;
+  return change.kind !== 'rename' && settings?.timeSeries !== undefined;
+}
+
 /** The change as the stream reports it, if it does. */
 export function visibleChange(change: Change, options: EventOptions): Change | undefined {
   if (change.kind === 'document' && change.namespace.collection === VIEWS_COLLECTION) {
     if (!options.showExpandedEvents || options.collection !== undefined) return undefined;
     return visibleChange(viewChange(change), options);
   }
-  // To a client, a time series collection is its view.
-  if (
-    change.kind === 'document'
-      ? change.settings.timeSeries
-      : change.kind === 'create' && change.description?.has('timeseries')
-  )
-    return undefined;
+  if (isOfTimeSeries(change)) return undefined;
   if (!options.showExpandedEvents && !ALWAYS_SHOWN.includes(change.kind)) return undefined;
   return watches(options, change.namespace) || (change.kind === 'rename' && watches(options, change.to))
     ? change

@@ -9,16 +9,20 @@ import { defineCommand } from '../command.ts';
 import { sessionId } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 
-const sessionIds = required(field.arrayOf(sessionId));
+/** Nulls in the list are passed over. */
+const listOf =
+  <T>(item: Field<T>): Field<T[]> =>
+  (value, where) =>
+    field.array(value, where).flatMap((entry, index) => (entry === null ? [] : [item(entry, `${where}.${index}`)]));
+
+const sessionIds = required(listOf(sessionId));
 const userFields = field.struct({ user: required(field.string), db: required(field.string) });
 
-/** Users, each as `user@db`. Nulls in the list are passed over. */
-export const userNames: Field<string[]> = (value, where) =>
-  field
-    .array(value, where)
-    .filter((entry) => entry !== null)
-    .map((entry) => userFields(entry, where))
-    .map(({ user, db }) => `${user}@${db}`);
+/** Users, each as `user@db`. */
+export const userNames = listOf((value, where) => {
+  const { user, db } = userFields(value, where);
+  return `${user}@${db}`;
+});
 
 type SessionId = ReturnType<typeof sessionId>;
 

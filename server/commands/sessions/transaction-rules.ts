@@ -26,7 +26,7 @@ export function checkAllowedInTransaction({ name, allowedInTransaction }: Comman
   checkDatabase(db);
   if (generic.startTransaction && NEVER_FIRST.includes(name)) refuse(`Cannot start a transaction with '${name}'`);
   if (request.valueAt(0) === 'system.views') fail(READ_OF_VIEWS, 'Cannot query system.views within a transaction');
-  if (request.get('tailable') === true) refuse('Cannot use a tailable cursor in a transaction');
+  if (request.get('tailable') === true) fail(Code.InvalidOptions, 'Cannot use a tailable cursor in a transaction');
   if (!NEED_LOCAL_READS.includes(name)) return;
   const level = generic.startTransaction ? generic.readConcern?.level : session?.transaction?.readConcernLevel;
   if (level !== undefined && level !== 'local') {

@@ -164,6 +164,13 @@ test('a write error aborts the transaction, even in an unordered batch', async (
   await t.throwsAsync(values(a), { code: 251 });
 });
 
+test('a malformed command aborts the transaction', async (t) => {
+  const { a, db, values } = await two(t);
+  await values(a);
+  await t.throwsAsync(db.command({ find: 'c', misspelt: 1 }, a), { code: 40415 });
+  await t.throwsAsync(values(a), { code: 251 });
+});
+
 test('a collection and its index appear at the commit, and the first to create it wins', async (t) => {
   const { a, b, db } = await two(t);
   const fresh = db.collection('fresh');

@@ -93,6 +93,12 @@ function joinTransaction(command: Command, operation: Operation, session: Sessio
   operation.catalog = session.transaction?.catalog ?? operation.catalog;
 }
 
+/** For a command that fails before it has joined its transaction. */
+export function abortNamedTransaction({ engine, generic, session }: Operation): void {
+  if (generic.autocommit !== false || session?.transaction === undefined || session.holder !== undefined) return;
+  if (session.txnNumber === generic.txnNumber) engine.transactions.abort(session.transaction);
+}
+
 /** Runs the command with its session to itself. Any error aborts its transaction. */
 export async function runNumbered(command: Command, operation: Operation, run: () => Doc | Promise<Doc>): Promise<Doc> {
   const { engine, generic } = operation;
