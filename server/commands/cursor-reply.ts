@@ -63,7 +63,6 @@ export async function batchReply(
 export function cursorReply(operation: Operation, stream: Stream, request: CursorRequest): Promise<Doc> {
   const { engine, client, db, deadline, session, transaction, atClusterTime, tail } = operation;
   const cursor = new Cursor(tail?.deliver(stream) ?? stream, {
-    ...request,
     deadline,
     session,
     api: declaredApi(operation),
@@ -71,6 +70,7 @@ export function cursorReply(operation: Operation, stream: Stream, request: Curso
     transaction,
     atClusterTime,
     tail,
+    ...request,
   });
   return batchReply(operation, cursor, 'firstBatch', request.batchSize ?? DEFAULT_FIRST_BATCH, request.singleBatch);
 }

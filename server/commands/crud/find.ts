@@ -109,7 +109,12 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
   const { skip, min, max } = args;
   const compiled = compileQuery(operation, operation.catalog.collection(namespace), args);
   const sort = args.allowDiskUse === false && compiled.sort ? withinMemory(compiled.sort) : compiled.sort;
-  const query = { ...compiled, sort, skip, limit: args.limit || undefined, min, max, ...outputNeeds(args) };
+  // A literal that spreads first and then adds fields takes V8 microseconds.
+  const query: Query = Object.assign(
+    compiled,
+    { sort, skip, limit: args.limit || undefined, min, max },
+    outputNeeds(args),
+  );
   checkTailing(args, query.collection);
   const output = compileOutput(args, query);
   const plan = planQuery(query);

@@ -25,13 +25,12 @@ export interface QuerySpec {
 const ALL_FEATURES = { where: true, text: true, near: true };
 
 export function contextOf(operation: Operation, collection: Collection | undefined, spec: QuerySpec): QueryContext {
-  return {
-    ...operation.queryContext(collection, spec.collation, spec.let),
-    requireMetadata(name) {
+  return Object.assign(operation.queryContext(collection, spec.collation, spec.let), {
+    requireMetadata(name: string) {
       if (!TEXT_METADATA.includes(name) || !searchesText(spec.filter)) refuseMetadata(name);
     },
     timeless: spec.timeless,
-  };
+  });
 }
 
 function withNearMetadata(context: QueryContext): QueryContext {

@@ -95,7 +95,7 @@ function queryOf(operation: Operation, target: WriteTarget, statement: DeleteSta
       context,
       constants.entries().map(([name, value]) => [name, { value, constant: true }]),
     );
-  return { ...compileQuery(operation, collection, spec, context), limit: multi ? undefined : 1 };
+  return Object.assign(compileQuery(operation, collection, spec, context), { limit: multi ? undefined : 1 });
 }
 
 /** Visits the stored version of each match. Others may write during a pause, after the plan has read a document. */
