@@ -15,8 +15,8 @@ import type { Stream } from '../language/stream.ts';
 import type { IndexColumn, Surface } from '../storage/index-definition.ts';
 import { recordIdIn } from '../storage/ordered-index.ts';
 import type { OrderedIndex, RecordId } from '../storage/ordered-index.ts';
-import { Code, Doc, Double, fail } from '../values/index.ts';
-import type { MaybeValue } from '../values/index.ts';
+import { Code, Doc, Double, fail, valuesEqual } from '../values/index.ts';
+import type { MaybeValue, Value } from '../values/index.ts';
 import { regionBounds } from './bounds/geo-bounds.ts';
 import { searchesOf } from './bounds/index-search.ts';
 import type { IndexSearch } from './bounds/index-search.ts';
@@ -35,6 +35,8 @@ const CENTER_OUTSIDE_THE_PLANE = 16433;
 const SMALL_INDEX = 128;
 /** The first circle as a fraction of the whole surface's width: some 20 metres. */
 const FIRST_REACH = 1e-6;
+/** More than a rough distance can be off, in metres. */
+const ROUGHNESS = 1e-7;
 
 const MEASURES: readonly Measure[] = ['keysExamined', 'docsExamined'];
 
@@ -42,6 +44,8 @@ interface Found extends Location {
   readonly id: RecordId;
   readonly doc: Doc;
 }
+
+const byDistance = (a: Found, b: Found): number => a.distance - b.distance;
 
 function serves({ path, surface }: IndexColumn, { field, near }: NodeOf<'near'>): boolean {
   return path === field && surface !== undefined && near.unit !== (surface === 'sphere' ? 'flat' : 'metres');
@@ -61,6 +65,7 @@ class NearScan implements PlanNode {
   private readonly surface: Surface;
   /** No two places on the surface are further apart. */
   private readonly width: number;
+  private readonly roughness: number;
 
   constructor(
     private readonly query: StoredQuery,
@@ -74,37 +79,30 @@ class NearScan implements PlanNode {
     this.stage = surface === 'sphere' ? 'GEO_NEAR_2DSPHERE' : 'GEO_NEAR_2D';
     const isFlat = surface !== 'sphere' && node.near.unit === 'flat';
     this.width = isFlat ? 2 * (surface.max - surface.min) : Math.PI * EARTH_RADIUS;
+    this.roughness = isFlat ? 0 : ROUGHNESS;
     if (isFlat && !surface.includes(node.near.center)) {
       fail(CENTER_OUTSIDE_THE_PLANE, `point not in interval of [ ${surface.min}, ${surface.max} ]`);
     }
   }
 
   *run(execution: Execution): Stream {
-    const { collection } = this.query;
-    const scale = scaleOf(this.node.near);
-    const max = this.node.near.max * scale;
+    const max = this.node.near.max * scaleOf(this.node.near);
     const seen = new Set<RecordId>();
     let waiting: Found[] = [];
     let passed = -1;
     let reach = this.index.entries.size > SMALL_INDEX ? this.width * FIRST_REACH : Infinity;
-    while (passed < max) {
-      reach = reach >= this.width ? max : Math.min(reach, max);
+    for (let isLast = false; !isLast;) {
+      isLast = reach >= Math.min(max, this.width);
+      if (isLast) reach = max;
       const before = seen.size;
       for (const found of this.within(reach, seen, execution)) {
         if (found === PAUSE) yield PAUSE;
         else if (found.distance > passed) waiting.push(found);
       }
-      const ready = waiting.filter(({ distance }) => distance <= reach).sort((a, b) => a.distance - b.distance);
-      waiting = waiting.filter(({ distance }) => distance > reach);
-      for (const [i, found] of ready.entries()) {
-        if (i % SLICE_LENGTH === SLICE_LENGTH - 1) yield PAUSE;
-        // It may have been changed or deleted while it waited.
-        const doc = collection.records.get(found.id);
-        const now = doc === found.doc ? found : doc && this.locate(found.id, doc);
-        if (now)
-          yield now.doc.withMetadata({ geoNearDistance: new Double(now.distance / scale), geoNearPoint: now.value });
-      }
-      passed = reach;
+      passed = reach + this.roughness;
+      const ready = waiting.filter(({ distance }) => distance <= passed).sort(byDistance);
+      waiting = waiting.filter(({ distance }) => distance > passed);
+      yield* this.inExactOrder(ready);
       reach *= seen.size === before ? 8 : 2;
     }
   }
@@ -115,19 +113,39 @@ class NearScan implements PlanNode {
     return { filter, keyPattern, indexName: name, indexVersion: spec.get('v') };
   }
 
-  private locate(id: RecordId, doc: Doc): Found | undefined {
-    const { field, near } = this.node;
-    const closest = this.query.filter.matches(doc) ? closestOf(near, valuesAt(doc, field, 'whole')) : undefined;
-    if (closest === undefined) return undefined;
+  /** Measures exactly, but only as far as the caller reads, and sorts again what was too close to call. */
+  private *inExactOrder(ready: readonly Found[]): Stream {
+    const { collection, filter } = this.query;
+    const { near } = this.node;
     const scale = scaleOf(near);
-    return closest.distance >= near.min * scale && closest.distance <= near.max * scale
-      ? { ...closest, id, doc }
-      : undefined;
+    let tied: Found[] = [];
+    for (const [i, found] of ready.entries()) {
+      if (i % SLICE_LENGTH === SLICE_LENGTH - 1) yield PAUSE;
+      const closest = closestOf(near, this.valuesIn(found.doc))!;
+      if (closest.distance >= near.min * scale && closest.distance <= near.max * scale)
+        tied.push({ ...found, ...closest });
+      if (ready[i + 1]?.distance <= found.distance + this.roughness) continue;
+      for (const { id, doc, distance, value } of tied.sort(byDistance)) {
+        // It may have been changed or deleted while it waited.
+        const now = collection.records.get(id);
+        if (
+          now !== doc &&
+          (now === undefined || !filter.matches(now) || !valuesEqual(this.valuesIn(now), this.valuesIn(doc)))
+        )
+          continue;
+        yield now.withMetadata({ geoNearDistance: new Double(distance / scale), geoNearPoint: value });
+      }
+      tied = [];
+    }
+  }
+
+  private valuesIn(doc: Doc): Value[] {
+    return valuesAt(doc, this.node.field, 'whole').filter((value) => value !== undefined);
   }
 
   /** The matches not seen before, of those whose cells meet the circle. */
   private *within(reach: number, seen: Set<RecordId>, execution: Execution): Stream<Found> {
-    const { collection, context } = this.query;
+    const { collection, context, filter } = this.query;
     const { search } = this;
     const bounds = search.bounds.with(this.column, circleBounds(this.surface, this.node.near, reach));
     const range = new BoundedRange(this.index.definition.columns, columnNames(search), bounds, 1);
@@ -143,8 +161,9 @@ class NearScan implements PlanNode {
         if (seen.size === seen.add(id).size) continue;
         counts.docsExamined++;
         execution.stats.docsExamined++;
-        const found = this.locate(id, collection.records.get(id)!);
-        if (found !== undefined) yield found;
+        const doc = collection.records.get(id)!;
+        const closest = filter.matches(doc) ? closestOf(this.node.near, this.valuesIn(doc), true) : undefined;
+        if (closest !== undefined) yield { distance: closest.distance, value: closest.value, id, doc };
       }
     } finally {
       counts.keysExamined += execution.countsOf(scan).keysExamined;

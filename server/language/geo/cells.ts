@@ -73,8 +73,13 @@ export function outlineOf(cell: Cell): Vector[] {
   return [first, placeIn(cell, 1, 0), placeIn(cell, 1, 1), placeIn(cell, 0, 1), first];
 }
 
+export const centerOf = (cell: Cell): Vector => placeIn(cell, 0.5, 0.5);
+
+/** No cell of the level has a corner further from its centre, in radians. */
+export const widestRadius = (level: number): number => 1.22 / 2 ** level;
+
 export function capOfCell(cell: Cell): Cap {
-  const center = placeIn(cell, 0.5, 0.5);
+  const center = centerOf(cell);
   return { center, radius: Math.max(...outlineOf(cell).map((corner) => angle(center, corner))) };
 }
 

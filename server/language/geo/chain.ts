@@ -2,7 +2,7 @@
  * A run of great-circle edges. Runs of neighbouring edges are wrapped in ever larger balls, so that a search
  * looks only at the edges near what it is after, and a coastline costs little more than a square.
  */
-import { Code, fail } from '../../values/index.ts';
+import { checkPairCount } from './limits.ts';
 import { meeting } from './orientation.ts';
 import { angle, chord, closestOnArc, dot, normalOf, plus, unit } from './vector.ts';
 import type { Cap, Vector } from './vector.ts';
@@ -22,8 +22,6 @@ interface Bundle extends Ball {
 
 /** More than any rounding error, and than the smallest cell: some 6 cm. */
 export const MARGIN = 1e-8;
-/** Edges that all crowd each other defeat the balls. This bounds the time that such shapes take. */
-const MAX_EDGE_PAIRS = 50_000_000;
 
 function ballAround(a: Vector, b: Vector): Ball {
   const span = chord(a, b);
@@ -73,10 +71,10 @@ export class Chain {
   /** Tries the pairs of edges that may meet, until one passes. */
   someEdgePair(other: Chain, test: (edge: number, otherEdge: number) => boolean): boolean {
     if (!overlap(this.bounds, other.bounds)) return false;
-    let budget = MAX_EDGE_PAIRS;
+    let pairs = 0;
     const tryEdge = (edge: number): boolean =>
       other.someEdgeAlong(this.vertices[edge], this.vertices[edge + 1], (otherEdge) => {
-        if (--budget < 0) fail(Code.BadValue, 'the geometry has too many edges that lie close together');
+        checkPairCount(++pairs);
         return test(edge, otherEdge);
       });
     return search(this.bounds, other.bounds, undefined, tryEdge);

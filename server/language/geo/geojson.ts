@@ -5,6 +5,7 @@ import { Chain } from './chain.ts';
 import { onSphere, readPair } from './coordinates.ts';
 import { invalid } from './geometry.ts';
 import type { Geometry, Part, Point } from './geometry.ts';
+import { checkPairCount } from './limits.ts';
 import { Polygon } from './polygon.ts';
 import { Ring } from './ring.ts';
 import { same } from './vector.ts';
@@ -73,8 +74,10 @@ function checkHoles({ shell, holes, rings }: Polygon): void {
   // In this order, each hole need only be compared with the next few.
   const extent = ({ bounds }: Ring, side: number): number => bounds.center[0] + side * bounds.reach;
   const sorted = holes.toSorted((a, b) => extent(a, -1) - extent(b, -1));
+  let pairs = 0;
   sorted.forEach((hole, i) => {
     for (let k = i + 1; k < sorted.length && extent(sorted[k], -1) <= extent(hole, 1); k++) {
+      checkPairCount(++pairs);
       if (hole.overlaps(sorted[k])) invalid("Polygon isn't valid: its holes overlap");
     }
   });

@@ -8,7 +8,7 @@ import type { Geometry } from './geometry.ts';
 import { flatDistance } from './plane.ts';
 import { distanceTo } from './relations.ts';
 import { geometryIn, isGeoJsonLike } from './stored.ts';
-import { EARTH_RADIUS } from './vector.ts';
+import { EARTH_RADIUS, angle } from './vector.ts';
 
 const MIN_NOT_A_NUMBER = 16893;
 const MIN_NEGATIVE = 16894;
@@ -90,14 +90,18 @@ export function readNear(condition: Doc): Near {
 /** What one of the query's units is in the measure of `closestOf`: metres on the sphere. */
 export const scaleOf = ({ unit }: Near): number => (unit === 'radians' ? EARTH_RADIUS : 1);
 
-function distanceFrom({ center, unit }: Near, geometry: Geometry): number {
+function distanceFrom({ center, unit }: Near, geometry: Geometry, rough: boolean): number {
   if (unit === 'flat') {
     const point = pointOf(geometry);
     return point === undefined ? Infinity : flatDistance(center, point);
   }
   let least = Infinity;
   for (const part of geometry.parts) {
-    if (!(part instanceof Point) || part.isOnSphere) least = Math.min(least, distanceTo(part, center.place));
+    if (part instanceof Point && !part.isOnSphere) continue;
+    least = Math.min(
+      least,
+      rough && part instanceof Point ? angle(center.place, part.roughPlace) : distanceTo(part, center.place),
+    );
   }
   return least * EARTH_RADIUS;
 }
@@ -108,12 +112,15 @@ export interface Location {
   readonly value: Value;
 }
 
-/** The closest geometry among these values, each of which may also be a list of geometries. */
-export function closestOf(near: Near, values: readonly MaybeValue[]): Location | undefined {
+/**
+ * The closest geometry among these values, each of which may also be a list of geometries.
+ * @param rough much quicker, but the last digits of the distance may be wrong
+ */
+export function closestOf(near: Near, values: readonly MaybeValue[], rough = false): Location | undefined {
   let closest: Location | undefined;
   const consider = (value: MaybeValue): boolean => {
     const geometry = geometryIn(value);
-    const distance = geometry === undefined ? Infinity : distanceFrom(near, geometry);
+    const distance = geometry === undefined ? Infinity : distanceFrom(near, geometry, rough);
     if (distance < (closest?.distance ?? Infinity)) closest = { distance, value: value! };
     return geometry !== undefined;
   };

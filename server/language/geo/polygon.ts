@@ -1,7 +1,7 @@
 import type { Chain } from './chain.ts';
-import { antipode, crossesAtEnd, meeting } from './orientation.ts';
+import { antipode, crossesAtEnd, inSweepOrder, meeting } from './orientation.ts';
 import type { Ring } from './ring.ts';
-import { angle, chord, cross, dot, normalOf, plus, same, scaled, unit } from './vector.ts';
+import { angle, chord, dot, normalOf, plus, same, unit } from './vector.ts';
 import type { Cap, Vector } from './vector.ts';
 
 /** Two stretches of a line whose ends are this close are one. */
@@ -13,16 +13,15 @@ type Stretch = [from: Vector, to: Vector];
 
 /** Where two arcs that are known to cross do so. */
 function crossingOf(a: Vector, b: Vector, c: Vector, d: Vector): Vector {
-  const line = unit(cross(unit(normalOf(a, b)), unit(normalOf(c, d))));
-  const place = scaled(line, Math.sign(dot(line, plus(plus(a, b), plus(c, d)))));
-  const isOn = (from: Vector, to: Vector, p: Vector): boolean =>
-    Math.max(chord(from, p), chord(p, to)) <= chord(from, to);
-  // Arcs along one great circle have no single crossing, and an end that lies on both stands for it.
-  return (
-    [place, ...[a, b, c, d].sort((p, q) => p[0] - q[0] || p[1] - q[1] || p[2] - q[2])].find(
-      (p) => isOn(a, b, p) && isOn(c, d, p),
-    ) ?? place
-  );
+  const [first, second] = [unit(normalOf(a, b)), unit(normalOf(c, d))];
+  const line = unit(normalOf(first, second));
+  const place = dot(line, plus(plus(a, b), plus(c, d))) < 0 ? antipode(line) : line;
+  const isOnFirst = (p: Vector): boolean => inSweepOrder(a, p, b, first);
+  const isOnSecond = (p: Vector): boolean => inSweepOrder(c, p, d, second);
+  if (isOnFirst(place) && isOnSecond(place)) return place;
+  // Rounding has put it beyond an end, so the nearest end that lies along the other arc stands for it.
+  const ends = [...[a, b].filter(isOnSecond), ...[c, d].filter(isOnFirst)];
+  return ends.sort((p, q) => chord(place, p) - chord(place, q))[0] ?? place;
 }
 
 /** An area on the sphere. */

@@ -5,6 +5,7 @@ import { membersOf, onSphere, readPair } from './coordinates.ts';
 import { readGeoJson } from './geojson.ts';
 import { PAIR, Point, invalid, pointOf } from './geometry.ts';
 import type { Geometry, Part } from './geometry.ts';
+import { checkPairCount } from './limits.ts';
 import { readBox, readCenterAndRadius, readCircle, readOutline } from './plane.ts';
 import type { Box, FlatShape } from './plane.ts';
 import { Polygon } from './polygon.ts';
@@ -40,23 +41,36 @@ function flatRegion({ box, holds }: FlatShape): Region {
   };
 }
 
-function sphericalTest(quantifier: 'some' | 'every', passes: (part: Part) => boolean): Region['test'] {
+/** @param size how many parts the query's own shape has */
+function sphericalTest(quantifier: 'some' | 'every', size: number, passes: (part: Part) => boolean): Region['test'] {
   const test = (part: Part): boolean => (!(part instanceof Point) || part.isOnSphere) && passes(part);
-  return (value) => geometryIn(value)?.parts[quantifier](test) ?? false;
+  return (value) => {
+    const parts = geometryIn(value)?.parts;
+    if (parts === undefined) return false;
+    checkPairCount(parts.length * size);
+    return parts[quantifier](test);
+  };
 }
 
 function capRegion(members: readonly Value[]): Region {
   const circle = readCenterAndRadius(members);
   const cap = { center: onSphere(circle[0]).place, radius: circle[1] };
-  return { circle, caps: [cap], test: sphericalTest('every', (part) => capContains(cap, part)) };
+  return { circle, caps: [cap], test: sphericalTest('every', 1, (part) => capContains(cap, part)) };
 }
 
 function geometryRegion({ parts }: Geometry, within: boolean): Region {
   const caps = parts.map(({ cap }) => cap);
-  if (!within) return { caps, test: sphericalTest('some', (stored) => parts.some((part) => intersect(part, stored))) };
+  if (!within)
+    return {
+      caps,
+      test: sphericalTest('some', parts.length, (stored) => parts.some((part) => intersect(part, stored))),
+    };
   const polygons = parts.filter((part) => part instanceof Polygon);
   if (polygons.length === 0) invalid('$within not supported with provided geometry');
-  return { caps, test: sphericalTest('every', (stored) => polygons.some((polygon) => contains(polygon, stored))) };
+  return {
+    caps,
+    test: sphericalTest('every', parts.length, (stored) => polygons.some((polygon) => contains(polygon, stored))),
+  };
 }
 
 function readShape(name: string, value: Value, within: boolean): Region {

@@ -3,30 +3,40 @@
  * one are a range. A shape's keys are the numbers of a few cells that cover it. A search covers its own shape
  * in the same way, and reads the ranges of those cells; what it finds is then tested exactly.
  */
-import { FACE_COUNT, LEAF_LEVEL, capOfCell, curvePosition, leafAt } from '../../language/geo/cells.ts';
+import {
+  FACE_COUNT,
+  LEAF_LEVEL,
+  capOfCell,
+  centerOf,
+  curvePosition,
+  leafAt,
+  widestRadius,
+} from '../../language/geo/cells.ts';
 import type { Cell } from '../../language/geo/cells.ts';
 import { MARGIN } from '../../language/geo/chain.ts';
 import { Point } from '../../language/geo/geometry.ts';
 import type { Part } from '../../language/geo/geometry.ts';
 import type { Box } from '../../language/geo/plane.ts';
-import { angle } from '../../language/geo/vector.ts';
+import { angle, chord } from '../../language/geo/vector.ts';
 import type { Cap } from '../../language/geo/vector.ts';
 
 export type KeyInterval = readonly [first: bigint, last: bigint];
 
-const CELLS_PER_SEARCH = 16;
-const CELLS_PER_SHAPE = 6;
+/** How wide the cells that cover something are at least, as a fraction of its own width. */
+const SEARCH_GRAIN = 1 / 3;
+const SHAPE_GRAIN = 1;
 
-function quartersOf({ face, level, i, j }: Cell): Cell[] {
-  return [0, 1, 2, 3].map((k) => ({ face, level: level + 1, i: 2 * i + (k >> 1), j: 2 * j + (k & 1) }));
-}
-
-/** The cells of the finest level at which no more than `most` may meet a shape. */
-function cover(roots: readonly Cell[], finest: number, most: number, mayMeet: (cell: Cell) => boolean): Cell[] {
+/** The cells that may meet a shape, of the finest level whose cells are this fraction of a root's width. */
+function cover(roots: readonly Cell[], fraction: number, finest: number, mayMeet: (cell: Cell) => boolean): Cell[] {
   let cells = roots.filter(mayMeet);
-  while (cells.length > 0 && cells[0].level < finest) {
-    const finer = cells.flatMap(quartersOf).filter(mayMeet);
-    if (finer.length > most) break;
+  for (let left = Math.min(-Math.log2(fraction), finest); left >= 1; left--) {
+    const finer: Cell[] = [];
+    for (const { face, level, i, j } of cells) {
+      for (let quarter = 0; quarter < 4; quarter++) {
+        const cell = { face, level: level + 1, i: 2 * i + (quarter >> 1), j: 2 * j + (quarter & 1) };
+        if (mayMeet(cell)) finer.push(cell);
+      }
+    }
     cells = finer;
   }
   return cells;
@@ -34,10 +44,13 @@ function cover(roots: readonly Cell[], finest: number, most: number, mayMeet: (c
 
 const FACES = Array.from({ length: FACE_COUNT }, (_, face): Cell => ({ face, level: 0, i: 0, j: 0 }));
 
-function coverCap({ center, radius }: Cap, most: number): Cell[] {
-  return cover(FACES, LEAF_LEVEL, most, (cell) => {
+function coverCap(cap: Cap, grain: number): Cell[] {
+  const { center } = cap;
+  const radius = cap.radius + MARGIN;
+  const isClose = (cell: Cell): boolean => chord(center, centerOf(cell)) <= radius + widestRadius(cell.level);
+  return cover(FACES, (2 * radius * grain) / (Math.PI / 2), LEAF_LEVEL, isClose).filter((cell) => {
     const around = capOfCell(cell);
-    return angle(center, around.center) <= radius + around.radius + MARGIN;
+    return angle(center, around.center) <= radius + around.radius;
   });
 }
 
@@ -54,14 +67,12 @@ function numberOf(cell: Cell): bigint {
 }
 
 export function sphereKeys(part: Part): bigint[] {
-  return part instanceof Point
-    ? [numberOf(leafAt(part.roughPlace))]
-    : coverCap(part.cap, CELLS_PER_SHAPE).map(numberOf);
+  return part instanceof Point ? [numberOf(leafAt(part.roughPlace))] : coverCap(part.cap, SHAPE_GRAIN).map(numberOf);
 }
 
 /** Where the keys lie of all that may meet the cap: inside its cells, or at the larger cells around them. */
 export function sphereIntervals(cap: Cap): KeyInterval[] {
-  const cells = coverCap(cap, CELLS_PER_SEARCH);
+  const cells = coverCap(cap, SEARCH_GRAIN);
   const intervals = cells.map(spanOf);
   const around = new Set<bigint>();
   for (const { face, level, i, j } of cells) {
@@ -109,7 +120,10 @@ export class Plane {
       column >= this.column(low - margin, level) && column <= this.column(high + margin, level);
     const mayMeet = ({ level, i, j }: Cell): boolean =>
       isBetween(i, left, right, level) && isBetween(j, bottom, top, level);
-    return cover([FACES[0]], this.bits, CELLS_PER_SEARCH, mayMeet).map((cell) => this.spanOf(cell));
+    const width = Math.max(right - left, top - bottom) + 2 * margin;
+    return cover([FACES[0]], (width * SEARCH_GRAIN) / (this.max - this.min), this.bits, mayMeet).map((cell) =>
+      this.spanOf(cell),
+    );
   }
 
   private column(coordinate: number, level: number): number {
