@@ -94,10 +94,8 @@ function writeEntry(name, source, exported) {
 }
 
 /** The licence of each bundled package goes with its code. */
-function writeNotices(inputs) {
-  const folders = new Set(
-    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []),
-  );
+function writeNotices(files) {
+  const folders = new Set(files.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
   const notices = [...folders].sort().map((folder) => {
     const { name, version, license } = JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
     const file = fs.readdirSync(folder).find((entry) => /^(?:licen[cs]e|copying)/i.test(entry));
@@ -126,6 +124,6 @@ function writeDeclarations() {
 fs.rmSync('dist', { recursive: true, force: true });
 for (const [name, notice] of Object.entries(VENDORED)) await writeVendored(name, notice);
 const { inputs, outputs } = await writeCommonJsChunks();
-writeNotices(inputs);
+writeNotices([...Object.keys(inputs), ...Object.keys(VENDORED).map((name) => `node_modules/${name}`)]);
 for (const [name, source] of Object.entries(ENTRIES)) writeEntry(name, source, outputs[`dist/${name}.cjs`].exports);
 if (!process.argv.includes('--no-types')) writeDeclarations();

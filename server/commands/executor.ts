@@ -16,7 +16,7 @@ import { applyFailPoints } from './fail-points/triggers.ts';
 import { GENERIC_FIELDS } from './generic-fields.ts';
 import { Operation } from './operation.ts';
 import { errorReply, successReply, toServerError } from './replies.ts';
-import { mayRunScripts, openSandbox } from './scripts/sandbox.ts';
+import { mayRunScripts, runWithSandbox } from './scripts/sandbox.ts';
 import { runUnblocked } from './sessions/blocking.ts';
 import { checkConcerns, readFromSnapshot } from './sessions/concerns.ts';
 import { abortNamedTransaction, checkSessionFields, runNumbered } from './sessions/txn-number.ts';
@@ -55,6 +55,11 @@ function run(command: Command, args: Parsed<Fields>, operation: Operation): Doc 
   return runUnblocked(operation, attempt);
 }
 
+function runScripted(command: Command, args: Parsed<Fields>, operation: Operation): Doc | Promise<Doc> {
+  if (!mayRunScripts(command, operation)) return run(command, args, operation);
+  return runWithSandbox(operation, () => run(command, args, operation));
+}
+
 /** Runs one command. It never rejects: a failure is a reply too. */
 export async function execute(engine: Engine, client: Client, request: Doc): Promise<Doc> {
   let operation: Operation | undefined;
@@ -67,10 +72,9 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
     engine.transactions.abortExpired();
     if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);
     const args = admit(command, operation);
-    if (mayRunScripts(command, operation)) await openSandbox(operation);
     operation.deadline.limitTo(command.name === 'getMore' ? 0 : (generic.maxTimeMS ?? 0));
     if (engine.failPoints.anyArmed) await applyFailPoints(command, operation);
-    return successReply(await run(command, args, operation), command, operation);
+    return successReply(await runScripted(command, args, operation), command, operation);
   } catch (thrown) {
     return errorReply(toServerError(thrown), engine, operation);
   }

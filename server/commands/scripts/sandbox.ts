@@ -1,7 +1,7 @@
 // A sandbox opens asynchronously and compilers are synchronous, so the executor opens one ahead of any command that may need it.
 import { Namespace } from '../../storage/namespace.ts';
 import { VIEWS_COLLECTION } from '../../storage/view.ts';
-import { Doc, isArray } from '../../values/index.ts';
+import { Doc, getNested, isArray, isTruthy } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { Command } from '../command.ts';
 import type { Operation } from '../operation.ts';
@@ -38,13 +38,25 @@ export function mayRunScripts({ name, reads }: Command, { request, catalog, db }
   return catalog.collection(new Namespace(db, VIEWS_COLLECTION))?.records.valuesArray().some(isScriptedView) ?? false;
 }
 
-export async function openSandbox(operation: Operation): Promise<void> {
+export async function runWithSandbox(operation: Operation, run: () => Doc | Promise<Doc>): Promise<Doc> {
+  // Loading does not count against `maxTimeMS`.
+  operation.deadline.suspend();
   const { Sandbox } = await import('../../language/script/sandbox.ts');
-  operation.sandbox = await Sandbox.open({
+  const sandbox = await Sandbox.open({
     currentTime: () => operation.engine.clock.now(),
     random: () => operation.random(),
     newObjectId: () => operation.newObjectId(),
     newUuid: () => operation.newUuid(),
     checkInterrupt: () => operation.checkInterrupt(),
   });
+  operation.deadline.resume();
+  operation.sandbox = sandbox;
+  let leavesCursor = false;
+  try {
+    const reply = await run();
+    leavesCursor = isTruthy(getNested(reply, ['cursor', 'id']));
+    return reply;
+  } finally {
+    if (!leavesCursor) sandbox.close();
+  }
 }

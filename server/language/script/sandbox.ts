@@ -2,8 +2,7 @@ import { Code, MAX_ENVELOPED_DOCUMENT_BYTES, ServerError, bsonSize, fail } from 
 import type { Doc, Value } from '../../values/index.ts';
 import { decode, encode } from './encoding.ts';
 import type { Encoded } from './encoding.ts';
-import { openMachine } from './machine.ts';
-import type { Channel } from './machine.ts';
+import { Machine } from './machine.ts';
 import { SERVICES } from './services.ts';
 import type { ScriptHost } from './services.ts';
 
@@ -52,12 +51,21 @@ export class Sandbox {
 
   private constructor(
     private readonly host: ScriptHost,
-    private readonly channel: Channel,
+    private machine: Machine | undefined,
   ) {}
 
   static async open(host: ScriptHost): Promise<Sandbox> {
-    const services: Channel = (request) => JSON.stringify(serve(host, request));
-    return new Sandbox(host, await openMachine(services, () => host.checkInterrupt()));
+    const machine = await Machine.acquire({
+      serve: (request) => JSON.stringify(serve(host, request)),
+      checkInterrupt: () => host.checkInterrupt(),
+    });
+    return new Sandbox(host, machine);
+  }
+
+  /** Lets another command have its instance. A sandbox that is never closed is simply collected. */
+  close(): void {
+    this.machine?.release();
+    this.machine = undefined;
   }
 
   compile(source: string): ScriptFunction {
@@ -82,7 +90,8 @@ export class Sandbox {
   }
 
   private request(call: string, index: number | null, argument: Value): Value {
-    const { result, code, message } = parseReply(this.channel(JSON.stringify([call, index, encode(argument)])));
+    const machine = this.machine ?? fail(Code.InternalError, 'The sandbox is closed');
+    const { result, code, message } = parseReply(machine.send(JSON.stringify([call, index, encode(argument)])));
     // First, since a script can catch the error with which `sleep` ends.
     this.host.checkInterrupt();
     return code === undefined ? decode(result ?? null) : fail(Number(code) | 0, String(message));

@@ -37,7 +37,7 @@ function compileFunction(source) {
     const returning = compiled(code.slice(0, at) + '\nreturn (' + code.slice(at) + '\n)');
     if (returning !== undefined && compiled(code.slice(0, at)) !== undefined) return returning;
   }
-  return Function(code);
+  return Function(source);
 }
 
 const functions = [];
