@@ -4,7 +4,7 @@ import { membersOf } from '../../language/geo/coordinates.ts';
 import { NEAR_METADATA } from '../../language/geo/near.ts';
 import { compileFilter, parseFilter } from '../../language/match/index.ts';
 import type { Filter } from '../../language/match/index.ts';
-import { readsOnlyVariables } from '../../language/pipeline/references.ts';
+import { readsOnlyVariables, variesBetweenRuns } from '../../language/pipeline/references.ts';
 import { perDocument } from '../../language/pipeline/stage.ts';
 import type { Stage, StageContext, StageDefinition } from '../../language/pipeline/stage.ts';
 import { matching } from '../../language/pipeline/stages/match.ts';
@@ -131,8 +131,9 @@ function searchStage(options: Doc, context: Context): Stage {
     const spec = Doc.EMPTY.with(searchedField(key, context), wanted);
     return compileFilter(query.size === 0 ? spec : Doc.of({ $and: [spec, query] }), context, { near: true });
   };
-  if ([near, min, max].some((evaluate) => evaluate !== undefined && !evaluate.constant)) {
-    // Inside a `$lookup`, each run may have another centre.
+  const changing = [...context.variables].filter(([, { constant }]) => !constant).map(([name]) => name);
+  if (variesBetweenRuns(options, changing)) {
+    // Inside a `$lookup`, each run may be another search.
     return {
       source: true,
       run: () =>

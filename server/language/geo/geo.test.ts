@@ -151,6 +151,15 @@ test('$geoNear takes its centre from each document of a $lookup', async (t) => {
   t.deepEqual(await joined.map(({ next }) => next[0].d).toArray(), [5, 1, 1]);
 });
 
+test('the query of a $geoNear reads the variables of a $lookup', async (t) => {
+  const places = await indexed({ at: '2d' }, pairs(3, 0, 2, 0, 1, 0));
+  const pipeline = [{ $geoNear: { near: [0, 0], query: { $expr: { $eq: ['$odd', '$$odd'] } } } }];
+  const joined = places.aggregate([
+    { $lookup: { from: places.collectionName, let: { odd: '$odd' }, pipeline, as: 'alike' } },
+  ]);
+  t.deepEqual(await joined.map(({ alike }) => alike.map(({ _id }) => _id)).toArray(), [[2, 0], [1], [2, 0]]);
+});
+
 test('$near reads little more than it returns, and its cursor skips what is deleted', async (t) => {
   const places = await indexed(
     { at: '2dsphere' },

@@ -4,6 +4,7 @@ import { readRegion } from '../geo/region.ts';
 import { childrenOf, someNode } from './node.ts';
 import type { MatchNode, NodeOf } from './node.ts';
 import type { PathOperator } from './parser.ts';
+import { hasText } from './text-operator.ts';
 
 const NEAR_NOT_ALLOWED = 5626500;
 
@@ -45,7 +46,7 @@ function countNears(node: MatchNode): number {
 export function checkNearPlacement(parsed: MatchNode): void {
   const count = countNears(parsed);
   if (count > 1) fail(Code.BadValue, 'Too many geoNear expressions');
-  if (count > 0 && someNode(parsed, ({ kind }) => (kind as string) === 'text')) {
+  if (count > 0 && hasText(parsed)) {
     fail(Code.BadValue, 'text and geoNear not allowed in same query');
   }
 }
