@@ -10,6 +10,12 @@ const ENTRIES = {
   index: 'server/index.ts',
   driver: 'driver/index.ts',
   bson: 'driver/bson/index.ts',
+  'memory-server': 'fixtures/memory-server/index.ts',
+  ava: 'fixtures/runners/ava.ts',
+  vitest: 'fixtures/runners/vitest.ts',
+  jest: 'fixtures/runners/jest.ts',
+  'jest-preset': 'fixtures/runners/jest-preset.ts',
+  'jest-environment': 'fixtures/runners/jest-environment.ts',
 };
 const COMMAND = 'server/cli/bin.ts';
 /** Development dependencies that are too large to install as they are. Each is minified into a file of its own. */
@@ -88,9 +94,12 @@ function writeEntry(name, source, exported) {
     hasDefault ? 'export default entry.default;' : '',
   ];
   write(`${name}.mjs`, script.join('\n'));
-  const types = `export * from './types/${source.replace(/\.ts$/, '.js')}';\n`;
-  write(`${name}.d.mts`, types);
-  write(`${name}.d.cts`, types);
+  const declarations = `'./types/${source.replace(/\.ts$/, '.js')}'`;
+  const types = `export * from ${declarations};\n`;
+  // To an ES module, the default import of a CommonJS one is the whole of it.
+  const esmDefault = `import entry from ${declarations};\nexport default entry.default;\n`;
+  write(`${name}.d.mts`, types + (hasDefault ? esmDefault : ''));
+  write(`${name}.d.cts`, types + (hasDefault ? `export { default } from ${declarations};\n` : ''));
 }
 
 /** The licence of each bundled package goes with its code. */

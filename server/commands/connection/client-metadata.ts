@@ -33,7 +33,8 @@ function checkMetadata(metadata: Doc): void {
 
 /** A client may describe itself in its first `hello`, and never again. */
 export function greet(client: Client, metadata: Doc | undefined): void {
-  if (metadata !== undefined) {
+  // MongoDB refuses an empty one, but that is what the Node.js driver sends from inside Jest's CommonJS sandbox.
+  if (metadata?.size) {
     if (client.greeted) {
       fail(Code.ClientMetadataCannotBeMutated, 'The client metadata document may only be sent in the first hello');
     }
