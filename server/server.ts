@@ -96,6 +96,7 @@ export async function launch(options: ServerOptions, prepare?: (engine: Engine) 
     if (options.seed !== undefined) await (await loadSeeding()).seed(engine, options.seed, options.seedOptions, true);
     const endpoints = new Endpoints(engine);
     const { location, port } = await open(endpoints, options);
+    if (options.listen !== false) engine.monitor.log.write('listening', { port, ssl: options.tls ? 'on' : 'off' });
     const start = `mongodb://${userInfo(root)}`;
     return new RunningServer(engine, endpoints, start + location, port, `${start}${IN_PROCESS_ADDRESS}/`);
   } catch (error) {

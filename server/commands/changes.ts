@@ -23,12 +23,14 @@ export function changeRecord(
   after: Doc | undefined,
   describe?: () => Doc | undefined,
 ): void {
-  const { transactions, changes } = operation.engine;
+  const { transactions, changes, writeGate } = operation.engine;
+  writeGate.admit(operation, collection.namespace);
   transactions.admitWrite(operation.transaction, collection, recordId, before, after);
   const { namespace, uuid, settings, dataSize } = collection;
   // Now rather than on demand, since the function holds on to the whole command.
   const description = changes.keepsHistory ? describe?.() : undefined;
   applyChange(collection, recordId, before, after);
+  operation.engine.monitor.documents[before === undefined ? 'inserted' : after === undefined ? 'deleted' : 'updated']++;
   const growth = collection.dataSize - dataSize;
   const bytes = before === undefined || after === undefined ? Math.abs(growth) : 2 * bsonSize(before) + growth;
   record(operation, { kind: 'document', namespace, uuid, settings, recordId, before, after, description, bytes });
@@ -38,7 +40,9 @@ export function changeRecord(
  * Comes before a command changes an existing collection's name, options or indexes, or drops it. While an
  * open transaction has used the collection it throws `Blocked`, and the executor runs the command again later.
  */
-export function lockForDdl({ engine, transaction }: Operation, namespace: Namespace): void {
+export function lockForDdl(operation: Operation, namespace: Namespace): void {
+  const { engine, transaction } = operation;
+  engine.writeGate.admit(operation, namespace);
   if (transaction === undefined) engine.transactions.admitAlteration(namespace);
   else checkAlterableInTransaction(transaction, namespace);
 }
@@ -49,7 +53,10 @@ export function recordDdl(operation: Operation, change: CatalogChange): void {
 }
 
 export function recordCreation(operation: Operation, { namespace, uuid, settings, indexes }: Collection): void {
-  const description = settings.options.with('idIndex', settings.timeSeries || settings.clustered ? undefined : indexes[0].definition.spec);
+  const description = settings.options.with(
+    'idIndex',
+    settings.timeSeries || settings.clustered ? undefined : indexes.at(0)?.definition.spec,
+  );
   recordDdl(operation, { kind: 'create', namespace, uuid, description });
 }
 

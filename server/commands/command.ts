@@ -36,3 +36,10 @@ export interface Command<F extends Fields = Fields> extends CommandTraits {
 export function defineCommand<F extends Fields>(command: Command<F>): Command<F> {
   return command;
 }
+
+/** A table of commands, by name and by alias. */
+export function byName(commands: readonly Command[]): ReadonlyMap<string, Command> {
+  return new Map(
+    commands.flatMap((command) => [command.name, ...(command.aliases ?? [])].map((name) => [name, command])),
+  );
+}

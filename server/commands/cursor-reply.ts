@@ -10,7 +10,7 @@ const DEFAULT_FIRST_BATCH = 101;
 
 export interface CursorRequest extends Omit<
   CursorOrigin,
-  'deadline' | 'session' | 'api' | 'opener' | 'transaction' | 'atClusterTime' | 'tail'
+  'command' | 'created' | 'stats' | 'deadline' | 'session' | 'api' | 'opener' | 'transaction' | 'atClusterTime' | 'tail'
 > {
   readonly batchSize?: number;
   readonly singleBatch?: boolean;
@@ -41,8 +41,11 @@ export async function batchReply(
   const { namespace, tail, atClusterTime } = cursor.origin;
   let stillOpen = false;
   cursor.inUse = true;
+  operation.cursor = cursor;
   try {
     const batch = await (awaitMs > 0 ? awaitBatch(operation, cursor, count, awaitMs) : cursor.nextBatch(count));
+    cursor.batches++;
+    engine.monitor.documents.returned += batch.length;
     stillOpen = !cursor.exhausted && !singleBatch;
     if (stillOpen) engine.cursors.park(cursor);
     const id = stillOpen ? cursor.id : 0n;
@@ -63,6 +66,9 @@ export async function batchReply(
 export function cursorReply(operation: Operation, stream: Stream, request: CursorRequest): Promise<Doc> {
   const { engine, client, db, deadline, session, transaction, atClusterTime, tail } = operation;
   const cursor = new Cursor(tail?.deliver(stream) ?? stream, {
+    command: operation.request,
+    created: operation.now,
+    stats: operation.stats,
     deadline,
     session,
     api: declaredApi(operation),

@@ -7,8 +7,11 @@ import { ChangeLog } from '../storage/change-log.ts';
 import { Clock } from '../storage/clock.ts';
 import { Random } from '../storage/random.ts';
 import { initialCatalog } from '../storage/system-collections.ts';
+import { Parameters } from './admin/parameter-values.ts';
+import { WriteGate } from './admin/write-gate.ts';
 import { LOCAL_LINK } from './client.ts';
 import type { Client } from './client.ts';
+import { Monitor } from './diagnostics/monitor.ts';
 import { FailPoints } from './fail-points/fail-points.ts';
 import type { DefaultConcerns } from './sessions/concern-fields.ts';
 
@@ -32,6 +35,9 @@ export class Engine {
   readonly transactions: Transactions = new Transactions(this);
   readonly sessions = new SessionRegistry(this.clock, this.cursors, this.transactions);
   readonly failPoints = new FailPoints(this.random);
+  readonly monitor = new Monitor(this.clock);
+  readonly parameters = new Parameters();
+  readonly writeGate = new WriteGate();
   defaultConcerns: DefaultConcerns = {};
   /** The next pass over the TTL indexes. */
   expiryTimer: NodeJS.Timeout | undefined = undefined;
@@ -39,7 +45,7 @@ export class Engine {
   readonly processId = new Random().objectId(this.clock.now());
   /** Ends the localhost exception for good. */
   hasHadUsers = false;
-  private clientsSeen = 0;
+  clientsSeen = 0;
 
   constructor(readonly settings: EngineSettings) {
     this.changes = new ChangeLog(this.clock, settings.replicaSet !== undefined);
@@ -48,11 +54,15 @@ export class Engine {
   connect(serverAddress: string, clientAddress: string, link = LOCAL_LINK): Client {
     const client: Client = { id: ++this.clientsSeen, serverAddress, clientAddress, link, onDisconnect: new Set() };
     this.clients.add(client);
+    this.logConnection('connected', client);
     return client;
   }
 
   disconnect(client: Client): void {
-    if (this.clients.delete(client)) for (const listener of client.onDisconnect) listener();
+    if (this.clients.delete(client)) {
+      this.logConnection('disconnected', client);
+      for (const listener of client.onDisconnect) listener();
+    }
     this.sessions.disconnect(client);
   }
 
@@ -61,5 +71,10 @@ export class Engine {
     this.sessions.stop();
     clearTimeout(this.expiryTimer);
     this.cursors.killWhere(() => true);
+  }
+
+  private logConnection(event: 'connected' | 'disconnected', { id, clientAddress }: Client): void {
+    if (this.parameters.quiet) return;
+    this.monitor.log.write(event, { remote: clientAddress, connectionId: id, connectionCount: this.clients.size });
   }
 }

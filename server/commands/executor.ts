@@ -20,7 +20,7 @@ import { mayRunScripts, runWithSandbox } from './scripts/sandbox.ts';
 import { runUnblocked } from './sessions/blocking.ts';
 import { checkConcerns, readFromSnapshot } from './sessions/concerns.ts';
 import { abortNamedTransaction, checkSessionFields, runNumbered } from './sessions/txn-number.ts';
-import { COMMANDS } from './table.ts';
+import { COMMANDS, loadCommand } from './table.ts';
 
 const anyField = (): boolean => true;
 const isNameOrGeneric = (name: string, index: number): boolean => index === 0 || Object.hasOwn(GENERIC_FIELDS, name);
@@ -49,7 +49,11 @@ function admit(command: Command, operation: Operation): Parsed<Fields> {
 
 function run(command: Command, args: Parsed<Fields>, operation: Operation): Doc | Promise<Doc> {
   const { txnNumber, readConcern } = operation.generic;
-  const attempt = (): Doc | Promise<Doc> => command.run(args, operation);
+  const { writeGate } = operation.engine;
+  const attempt = (): Doc | Promise<Doc> =>
+    writeGate.lockCount === 0
+      ? command.run(args, operation)
+      : writeGate.pass(command, operation).then(() => command.run(args, operation));
   if (txnNumber !== undefined) return runNumbered(command, operation, () => runUnblocked(operation, attempt));
   if (readConcern?.level === 'snapshot') readFromSnapshot(operation);
   return runUnblocked(operation, attempt);
@@ -63,19 +67,23 @@ function runScripted(command: Command, args: Parsed<Fields>, operation: Operatio
 /** Runs one command. It never rejects: a failure is a reply too. */
 export async function execute(engine: Engine, client: Client, request: Doc): Promise<Doc> {
   let operation: Operation | undefined;
+  let reply: Doc;
   try {
     const name = request.keys[0] ?? '';
-    const command = COMMANDS.get(name) ?? fail(Code.CommandNotFound, `no such command: '${name}'`);
+    const command = COMMANDS.get(name) ?? (await loadCommand(name));
     const generic = parseFields(request, GENERIC_FIELDS, command.name, anyField);
     operation = new Operation(engine, client, request, generic);
+    engine.monitor.begin(operation, command.name);
     if (engine.settings.auth) authorize(operation);
     engine.transactions.abortExpired();
     if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);
     const args = admit(command, operation);
     operation.deadline.limitTo(command.name === 'getMore' ? 0 : (generic.maxTimeMS ?? 0));
     if (engine.failPoints.anyArmed) await applyFailPoints(command, operation);
-    return successReply(await runScripted(command, args, operation), command, operation);
+    reply = successReply(await runScripted(command, args, operation), command, operation);
   } catch (thrown) {
-    return errorReply(toServerError(thrown), engine, operation);
+    reply = errorReply(toServerError(thrown), engine, operation);
   }
+  engine.monitor.finish(client, request, reply, operation);
+  return reply;
 }

@@ -5,6 +5,7 @@ import type { Sandbox } from '../language/script/sandbox.ts';
 import { collect } from '../language/stream.ts';
 import type { Stream, Work } from '../language/stream.ts';
 import { QueryStats } from '../planner/stats.ts';
+import type { Cursor } from '../sessions/cursor.ts';
 import { Deadline } from '../sessions/deadline.ts';
 import type { Session } from '../sessions/session.ts';
 import type { Tail } from '../sessions/tail.ts';
@@ -27,7 +28,10 @@ export class Operation implements Runtime {
   /** What the command reads and writes: the server's catalog, or its transaction's fork. */
   catalog: Catalog;
   deadline = new Deadline();
-  readonly stats = new QueryStats();
+  /** A `getMore` carries on those of the command that opened its cursor. */
+  stats = new QueryStats();
+  /** The cursor that it reads a batch from. */
+  cursor: Cursor | undefined = undefined;
   sandbox: Sandbox | undefined = undefined;
   now!: DateTime;
   clusterTime: Timestamp | undefined;
@@ -50,6 +54,7 @@ export class Operation implements Runtime {
     readonly generic: GenericArguments,
   ) {
     this.catalog = engine.catalog;
+    this.stats.refusesScans = engine.parameters.notablescan;
     this.readClock();
   }
 

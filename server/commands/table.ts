@@ -1,6 +1,7 @@
 import { aggregate } from './aggregate/aggregate.ts';
 import { authCommands } from './auth/index.ts';
 import { catalogCommands } from './catalog/index.ts';
+import { byName } from './command.ts';
 import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
 import { crudCommands } from './crud/index.ts';
@@ -25,9 +26,11 @@ const FAMILIES: readonly (readonly Command[])[] = [
   [explainCommand((name) => COMMANDS.get(name))],
 ];
 
-/** Every command, by name and by alias. */
-export const COMMANDS: ReadonlyMap<string, Command> = new Map(
-  FAMILIES.flat().flatMap((command) =>
-    [command.name, ...(command.aliases ?? [])].map((name) => [name, command] as const),
-  ),
-);
+/** The commands that applications send, by name and by alias. */
+export const COMMANDS = byName(FAMILIES.flat());
+
+/** Any other command. Those of tools and administrators are loaded on first use. */
+export async function loadCommand(name: string): Promise<Command> {
+  const { toolCommand } = await import('./admin/table.ts');
+  return toolCommand(name, COMMANDS);
+}

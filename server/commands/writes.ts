@@ -18,6 +18,7 @@ export interface WriteOptions {
 
 export function createCollection(operation: Operation, namespace: Namespace, settings = DEFAULT_SETTINGS): Collection {
   namespace.checkCreatable();
+  operation.engine.writeGate.admit(operation, namespace);
   operation.transaction?.checkNameIsFree(operation.engine.catalog, namespace);
   const collection = Collection.create(namespace, operation.engine.random.uuid(), settings);
   operation.catalog.add(collection);

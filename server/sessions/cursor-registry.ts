@@ -3,10 +3,10 @@ import type { Random } from '../storage/random.ts';
 import { Code, ServerError } from '../values/index.ts';
 import type { Cursor } from './cursor.ts';
 
-const IDLE_TIMEOUT_MS = 10 * 60 * 1000;
-
 /** The open cursors. Idle ones expire when the registry is next used, so that it needs no timer. */
 export class CursorRegistry {
+  /** MongoDB's `cursorTimeoutMillis`. */
+  idleTimeoutMs = 10 * 60 * 1000;
   /** The least recently used comes first. */
   private readonly cursors = new Map<bigint, Cursor>();
 
@@ -16,6 +16,7 @@ export class CursorRegistry {
   ) {}
 
   all(): Cursor[] {
+    this.expireIdle();
     return [...this.cursors.values()];
   }
 
@@ -47,7 +48,7 @@ export class CursorRegistry {
   }
 
   private expireIdle(): void {
-    const cutoff = this.clock.now() - IDLE_TIMEOUT_MS;
+    const cutoff = this.clock.now() - this.idleTimeoutMs;
     for (const cursor of this.cursors.values()) {
       if (cursor.lastUsed > cutoff) return;
       if (!cursor.inUse && !cursor.origin.noTimeout) this.kill(cursor);

@@ -1,5 +1,6 @@
 import { PAUSE } from '../language/stream.ts';
 import type { Pause, Stream } from '../language/stream.ts';
+import type { QueryStats } from '../planner/stats.ts';
 import type { Namespace } from '../storage/namespace.ts';
 import {
   Code,
@@ -10,7 +11,7 @@ import {
   fail,
   nestsDeeperThan,
 } from '../values/index.ts';
-import type { Doc, Timestamp } from '../values/index.ts';
+import type { DateTime, Doc, Timestamp } from '../values/index.ts';
 import type { Deadline } from './deadline.ts';
 import type { Session } from './session.ts';
 import type { Tail } from './tail.ts';
@@ -23,6 +24,10 @@ const BYTES_PER_LEVEL = 7;
 
 export interface CursorOrigin {
   readonly namespace: Namespace;
+  /** The command that opened it. */
+  readonly command: Doc;
+  readonly created: DateTime;
+  readonly stats: QueryStats;
   readonly deadline: Deadline;
   readonly session: Session | undefined;
   /** The Stable API flags of the command that opened it. */
@@ -52,10 +57,11 @@ export class Cursor {
   drained = false;
   inUse = false;
   lastUsed = 0;
+  returned = 0;
+  batches = 0;
   private readonly source: Iterator<Doc | Pause>;
   /** Read, but not sent yet. */
   private held: Doc | undefined = undefined;
-  private returned = 0;
 
   constructor(
     stream: Stream,

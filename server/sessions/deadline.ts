@@ -7,6 +7,8 @@ const SLICE_MS = 10;
 
 /** Ends a command that is out of time or was killed. A cursor carries its command's on to each `getMore`. */
 export class Deadline {
+  /** How often it has let others run. */
+  yields = 0;
   private sliceStart = monotonicNow();
   private expiry = Infinity;
   private remaining = Infinity;
@@ -41,6 +43,7 @@ export class Deadline {
     this.extension = undefined;
     if (extension !== undefined) await extension();
     if (monotonicNow() - this.sliceStart >= SLICE_MS) {
+      this.yields++;
       await new Promise((resolve) => setImmediate(resolve));
       this.sliceStart = monotonicNow();
     }

@@ -20,7 +20,7 @@ export type { CollectionSettings };
 
 interface Contents {
   readonly records: Tree<RecordId, Doc>;
-  /** The `_id` index comes first. A time series collection has none. */
+  /** The `_id` index comes first. A time series collection has none, nor has `system.profile`. */
   readonly indexes: OrderedIndex[];
   dataSize: number;
 }
@@ -56,8 +56,9 @@ export class Collection {
     const { collator, clustered, timeSeries } = settings;
     const idIndex =
       clustered === undefined ? idIndexDefinition(collator) : clusteredIndexDefinition(clustered, collator);
-    const indexes = timeSeries ? [] : [new OrderedIndex(idIndex)];
-    const recordIds = { next: 1, ofMeasurement: timeSeries && new WeakMap<Doc, RecordId>() };
+    const hasIds = timeSeries === undefined && namespace.collection !== 'system.profile';
+    const indexes = hasIds ? [new OrderedIndex(idIndex)] : [];
+    const recordIds = { next: 1, ofMeasurement: hasIds ? undefined : new WeakMap<Doc, RecordId>() };
     return new Collection(namespace, uuid, settings, { records, indexes, dataSize: 0 }, recordIds);
   }
 
@@ -89,7 +90,7 @@ export class Collection {
 
   /** The record whose `_id` equals this under the collection's collation. A measurement cannot be found this way. */
   recordIdOf(id: Value): RecordId | undefined {
-    return this.settings.timeSeries ? undefined : this.contents.indexes[0].find([id]);
+    return this.recordIds.ofMeasurement ? undefined : this.contents.indexes[0].find([id]);
   }
 
   findById(id: Value): Doc | undefined {

@@ -69,6 +69,9 @@ export class Connection {
   /** Sends the reply, or the stream of replies, compressed as the request was. */
   private async serve(message: Buffer, compressor?: CompressorName): Promise<void> {
     const request = parseRequest(message);
+    const { network } = this.engine.monitor;
+    network.numRequests++;
+    network.bytesIn += message.length;
     let responseTo = request.id;
     let next: Doc | undefined;
     for (;;) {
@@ -85,6 +88,7 @@ export class Connection {
         next = undefined;
         framed = request.frameReply(errorReply(toServerError(thrown), this.engine), id, responseTo, false);
       }
+      network.bytesOut += framed.length;
       if (compressor !== undefined) framed = await compressMessage(framed, compressor);
       if (this.stream.writable && !this.stream.write(framed)) await this.drained();
       if (next === undefined) return;

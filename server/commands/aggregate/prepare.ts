@@ -33,7 +33,7 @@ export function pipelineContext(
     operation,
     options,
     stages: SERVER_STAGES,
-    allowDiskUse: options.allowDiskUse ?? true,
+    allowDiskUse: options.allowDiskUse ?? operation.engine.parameters.allowDiskUseByDefault,
     open: (context) => openCollectionOrView(operation, context),
   };
   const within = operation.generic.autocommit === undefined ? [] : (['transaction'] as const);

@@ -11,7 +11,10 @@ function collectionEntries({ namespace, settings, uuid, indexes }: Collection): 
   const name = namespace.collection;
   const info = Doc.of({ readOnly: false, uuid });
   if (timeSeries === undefined) {
-    const idIndex = clustered === undefined ? indexes[0].definition.spec : undefined;
+    const idIndex =
+      clustered === undefined
+        ? indexes.find(({ definition }) => definition.name === '_id_')?.definition.spec
+        : undefined;
     return [Doc.of({ name, type: 'collection', options, info, idIndex })];
   }
   return [

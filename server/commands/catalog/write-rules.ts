@@ -4,17 +4,23 @@ import type { Namespace } from '../../storage/namespace.ts';
 import { checkExtent, checkStorable, withIdFirst } from '../../storage/storable.ts';
 import { measurementOf } from '../../storage/time-series.ts';
 import { refuseView } from '../../storage/view.ts';
-import { Code, fail } from '../../values/index.ts';
+import { Code, fail, formatValue } from '../../values/index.ts';
 import type { Doc } from '../../values/index.ts';
+import { startOfText } from '../diagnostics/command-log.ts';
 import type { Operation } from '../operation.ts';
 
-function checkValid(operation: Operation, { settings }: Collection, doc: Doc, before?: Doc): void {
+function checkValid(operation: Operation, { settings, namespace }: Collection, doc: Doc, before?: Doc): void {
   const { validator, options } = settings;
   if (validator === undefined) return;
   const level = options.get('validationLevel');
-  if (level === 'off' || options.get('validationAction') === 'warn' || validator.accepts(doc, operation)) return;
+  if (level === 'off' || validator.accepts(doc, operation)) return;
   if (level === 'moderate' && before !== undefined && !validator.accepts(before, operation)) return;
-  validator.refuse(doc, operation);
+  const action = options.get('validationAction');
+  if (action === 'warn' || action === 'errorAndLog') {
+    const attr = { namespace: namespace.full, document: startOfText(formatValue(doc)) };
+    operation.engine.monitor.log.write(action === 'warn' ? 'invalid' : 'refused', attr, operation.client.id);
+  }
+  if (action !== 'warn') validator.refuse(doc, operation);
 }
 
 /**

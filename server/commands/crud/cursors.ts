@@ -60,6 +60,7 @@ export const getMore = defineCommand({
     if (maxTimeMS && !tail?.awaitData)
       fail(Code.BadValue, 'cannot set maxTimeMS on getMore command for a non-awaitData cursor');
     operation.deadline = deadline;
+    operation.stats = cursor.origin.stats.forNextBatch();
     operation.tail = tail;
     deadline.resume();
     // On an awaitData cursor, maxTimeMS says how long to wait, and running out of it is no error.

@@ -108,7 +108,8 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
   checkCollectionUuid(operation, namespace, args.collectionUUID);
   const { skip, min, max } = args;
   const compiled = compileQuery(operation, operation.catalog.collection(namespace), args);
-  const sort = args.allowDiskUse === false && compiled.sort ? withinMemory(compiled.sort) : compiled.sort;
+  const maySpill = args.allowDiskUse ?? operation.engine.parameters.allowDiskUseByDefault;
+  const sort = !maySpill && compiled.sort ? withinMemory(compiled.sort) : compiled.sort;
   // A literal that spreads first and then adds fields takes V8 microseconds.
   const query: Query = Object.assign(
     compiled,

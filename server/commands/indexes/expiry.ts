@@ -1,5 +1,5 @@
 // TTL indexes: deleting the documents that are due.
-import { setTimeout } from '../../../driver/wire/timers.ts';
+import { MAX_TIMER_MS, setTimeout } from '../../../driver/wire/timers.ts';
 import { bracketOf } from '../../planner/bounds/intervals.ts';
 import { edgeOf } from '../../planner/nodes/key-range.ts';
 import { Blocked } from '../../sessions/transactions.ts';
@@ -15,9 +15,6 @@ import type { Engine } from '../engine.ts';
 import type { GenericArguments } from '../generic-fields.ts';
 import { Operation } from '../operation.ts';
 import { deleteDocument } from '../writes.ts';
-
-/** As MongoDB's. */
-const PASS_INTERVAL_MS = 60_000;
 
 const MONITOR: Client = { id: 0, serverAddress: '', clientAddress: '', link: LOCAL_LINK, onDisconnect: new Set() };
 
@@ -52,6 +49,7 @@ function dueRecords(collection: Collection, now: number): RecordId[] {
 
 /** Deletes every document that is due by the server's clock, and says how many that was. */
 export function expireDocuments(engine: Engine): number {
+  if (!engine.parameters.ttlMonitorEnabled || engine.writeGate.lockCount > 0) return 0;
   let deleted = 0;
   for (const collection of expiringCollections(engine)) {
     const { db, collection: name } = collection.namespace;
@@ -72,9 +70,12 @@ export function expireDocuments(engine: Engine): number {
 
 /** Starts the passes, which go on for as long as there is a TTL index. Call it whenever one may have appeared. */
 export function watchExpiry(engine: Engine): void {
-  engine.expiryTimer ??= setTimeout(() => {
-    engine.expiryTimer = undefined;
-    expireDocuments(engine);
-    if (expiringCollections(engine).length > 0) watchExpiry(engine);
-  }, PASS_INTERVAL_MS).unref();
+  engine.expiryTimer ??= setTimeout(
+    () => {
+      engine.expiryTimer = undefined;
+      expireDocuments(engine);
+      if (expiringCollections(engine).length > 0) watchExpiry(engine);
+    },
+    Math.min(engine.parameters.ttlMonitorSleepSecs * 1000, MAX_TIMER_MS),
+  ).unref();
 }

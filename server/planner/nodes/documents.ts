@@ -2,7 +2,8 @@
 import { isAlwaysTrue } from '../../language/match/index.ts';
 import type { Sort } from '../../language/sort/index.ts';
 import { sliceStream } from '../../language/stream.ts';
-import { MAX_OPERATOR_BYTES, narrowestInteger } from '../../values/index.ts';
+import { INTERNAL_DATABASES } from '../../storage/namespace.ts';
+import { Code, fail, MAX_OPERATOR_BYTES, narrowestInteger } from '../../values/index.ts';
 import { describeFilter } from '../describe-filter.ts';
 import { scanNaturally } from '../ordered-scan.ts';
 import type { Query, StoredQuery } from '../query.ts';
@@ -12,8 +13,13 @@ export function emptyNode(reason: 'nonExistentNamespace' | 'predicateEvaluatesTo
   return { stage: 'EOF', details: () => ({ type: reason }), run: () => [] };
 }
 
-export function collectionScanNode({ collection, filter }: StoredQuery, direction: number): PlanNode {
+export function collectionScanNode(query: StoredQuery, direction: number): PlanNode {
+  const { collection, filter } = query;
+  const { namespace } = collection;
   const filtered = !isAlwaysTrue(filter.root);
+  if (filtered && query.stats.refusesScans && !namespace.isSystem && !INTERNAL_DATABASES.includes(namespace.db)) {
+    fail(Code.NoQueryExecutionPlans, `No index serves the filter on ${namespace.full}, and 'notablescan' is set`);
+  }
   return {
     stage: 'COLLSCAN',
     measures: ['docsExamined'],
@@ -23,6 +29,7 @@ export function collectionScanNode({ collection, filter }: StoredQuery, directio
     }),
     run(execution) {
       const { stats } = execution;
+      stats.countScan(collection.namespace.full);
       if (filtered) stats.filteredCollectionScan ??= collection.namespace.full;
       if (!stats.explaining) return scanNaturally(collection, filter.matches, direction, stats);
       const counts = execution.countsOf(this);

@@ -1,0 +1,55 @@
+// The two ways in which an administrator stops writes: `fsync`'s lock, which holds them, and the user write block, which refuses them.
+import { INTERNAL_DATABASES } from '../../storage/namespace.ts';
+import type { Namespace } from '../../storage/namespace.ts';
+import { Signal } from '../../storage/signal.ts';
+import { Code, Doc, fail, getNested, isArray } from '../../values/index.ts';
+import { CLUSTER, allows } from '../auth/privileges.ts';
+import type { Command } from '../command.ts';
+import type { Operation } from '../operation.ts';
+
+function changesData({ name, writes }: Command, { request, transaction }: Operation): boolean {
+  if (name === 'mapReduce') return getNested(request, ['out', 'inline']) === undefined;
+  if (name === 'commitTransaction') return Boolean(transaction?.changes.length);
+  if (name !== 'aggregate') return writes === true && name !== 'abortTransaction';
+  const pipeline = request.get('pipeline');
+  const last = isArray(pipeline) && pipeline.at(-1);
+  return last instanceof Doc && (last.has('$out') || last.has('$merge'));
+}
+
+export class WriteGate {
+  /** How many `fsyncUnlock` it takes to let writes go on. */
+  lockCount = 0;
+  readonly unlocked = new Signal();
+  readonly waiting = new Set<Operation>();
+  /** Present while user writes are refused. */
+  blockReason: string | undefined = undefined;
+
+  /** Holds a command that writes until the lock is released. A transaction waits only briefly. */
+  async pass(command: Command, operation: Operation): Promise<void> {
+    if (!changesData(command, operation)) return;
+    const limit = operation.engine.parameters.maxTransactionLockRequestTimeoutMillis;
+    const isLimited = operation.transaction !== undefined && !command.endsTransaction && limit >= 0;
+    this.waiting.add(operation);
+    try {
+      while (this.lockCount > 0) {
+        await operation.wait(this.unlocked, isLimited ? limit : Infinity);
+        if (isLimited && this.lockCount > 0) fail(Code.LockTimeout, `Unable to acquire a lock within ${limit}ms`);
+      }
+    } finally {
+      this.waiting.delete(operation);
+    }
+  }
+
+  /** Whether a command that began before the lock may still write. */
+  isPassing(command: Command, operation: Operation): boolean {
+    return changesData(command, operation) && !this.waiting.has(operation);
+  }
+
+  /** Comes before each change to a document or to the catalog. */
+  admit({ client, engine }: Operation, namespace: Namespace): void {
+    if (this.blockReason === undefined || INTERNAL_DATABASES.includes(namespace.db)) return;
+    const privileges = (engine.settings.auth && client.login?.inheritance(engine.catalog)?.privileges) || [];
+    if (allows(privileges, CLUSTER, 'bypassWriteBlockingMode')) return;
+    fail(Code.UserWritesBlocked, `User writes blocked, reason: ${this.blockReason}`);
+  }
+}
