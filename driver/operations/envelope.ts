@@ -30,7 +30,8 @@ export interface Envelope {
 export function seal(body: Document, envelope: Envelope, server: Server, peer: Peer): Document {
   const { call, traits, transaction } = envelope;
   const { core, scope } = call;
-  const command = (!traits.isSessionless && scope.serializer.uuids?.toStored(body)) || { ...body };
+  // A copy made by spreading is many times slower to add fields to.
+  const command = (!traits.isSessionless && scope.serializer.uuids?.toStored(body)) || Object.assign({}, body);
   if (command.rawData !== undefined && peer.maxWireVersion < WireVersion.v8_2) delete command.rawData;
   if (envelope.expectsReply && !traits.isSessionless) addSession(command, envelope, peer);
   if (!traits.continuesCursor) {

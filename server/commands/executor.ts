@@ -15,6 +15,7 @@ import type { Engine } from './engine.ts';
 import { applyFailPoints } from './fail-points/triggers.ts';
 import { GENERIC_FIELDS } from './generic-fields.ts';
 import { Operation } from './operation.ts';
+import { checkRawData } from './raw-data.ts';
 import { errorReply, successReply, toServerError } from './replies.ts';
 import { mayRunScripts, runWithSandbox } from './scripts/sandbox.ts';
 import { runUnblocked } from './sessions/blocking.ts';
@@ -44,6 +45,7 @@ function admit(command: Command, operation: Operation): Parsed<Fields> {
     fail(Code.Unauthorized, `${command.name} may only be run against the admin database.`);
   checkSessionFields(command, operation);
   checkConcerns(command, operation);
+  if (operation.generic.rawData) checkRawData(request, operation);
   return args;
 }
 

@@ -26,6 +26,7 @@ export const GENERIC_FIELDS = {
   writeConcern,
   $clusterTime: field.document,
   $readPreference: readPreference,
+  rawData: field.boolean,
   apiVersion: field.string,
   apiStrict: field.boolean,
   apiDeprecationErrors: field.boolean,

@@ -31,7 +31,6 @@ const FIELDS = {
   /** Old shells send their projection, which cannot change a count. */
   fields: field.any,
   encryptionInformation: unsupported,
-  rawData: unsupported,
 };
 
 export function countQuery(args: Parsed<typeof FIELDS>, operation: Operation): Query {

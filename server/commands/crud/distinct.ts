@@ -32,7 +32,6 @@ const FIELDS = {
   hint: indexHint,
   collation: field.document,
   sampleId: unsupported,
-  rawData: unsupported,
 };
 
 /** Digits choose one element of an array, and any other name is looked for in each. An array at the end gives its elements. */

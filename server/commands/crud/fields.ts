@@ -22,7 +22,6 @@ export const WRITE_FIELDS = {
   bypassEmptyTsReplacement: field.boolean,
   stmtId: unsupported,
   encryptionInformation: unsupported,
-  rawData: unsupported,
 };
 
 /** What `insert`, `update` and `delete` take beside their statements. */

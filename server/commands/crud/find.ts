@@ -47,7 +47,6 @@ const FIELDS = {
   term: unsupported,
   querySettings: unsupported,
   encryptionInformation: unsupported,
-  rawData: unsupported,
   $_requestResumeToken: unsupported,
   $_resumeAfter: unsupported,
 };

@@ -20,6 +20,7 @@ import { planDelete, planUpdate } from '../crud/statements.ts';
 import { update } from '../crud/update.ts';
 import { GENERIC_FIELDS } from '../generic-fields.ts';
 import { Operation } from '../operation.ts';
+import { checkRawData } from '../raw-data.ts';
 import { mapReduce, prepareMapReduce } from '../scripts/map-reduce.ts';
 import { explainPipeline } from './pipeline.ts';
 import { explainReply, querySections } from './report.ts';
@@ -120,7 +121,7 @@ export function explainCommand(lookUp: (name: string) => Command | undefined): C
       const name = request.keys[0] ?? '';
       const command = lookUp(name) ?? fail(Code.CommandNotFound, `Explain failed due to unknown command: ${name}`);
       const explain = EXPLAINERS.get(command) ?? fail(Code.IllegalOperation, `Cannot explain cmd: ${name}`);
-      const { $db, maxTimeMS } = parseFields(
+      const { $db, maxTimeMS, rawData } = parseFields(
         request.has('$db') ? request : request.with('$db', outer.db),
         GENERIC_FIELDS,
         name,
@@ -134,6 +135,7 @@ export function explainCommand(lookUp: (name: string) => Command | undefined): C
       operation.deadline = outer.deadline;
       operation.sandbox = outer.sandbox;
       if (maxTimeMS && !outer.generic.maxTimeMS) operation.deadline.limitTo(maxTimeMS);
+      if (rawData) checkRawData(request, operation);
       operation.stats.explaining = true;
       return explain(operation, verbosity);
     },
