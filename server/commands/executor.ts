@@ -45,7 +45,7 @@ function admit(command: Command, operation: Operation): Parsed<Fields> {
     fail(Code.Unauthorized, `${command.name} may only be run against the admin database.`);
   checkSessionFields(command, operation);
   checkConcerns(command, operation);
-  if (operation.generic.rawData) checkRawData(request, operation);
+  if (operation.generic.rawData) checkRawData(operation.request, operation);
   return args;
 }
 
