@@ -79,10 +79,10 @@ export class ChangeLog {
 
   /** Records changes that were just applied, as one step of cluster time. */
   commit(changes: readonly Change[], author?: ChangeAuthor): void {
-    const time = this.clock.tick();
+    const wallTime = this.clock.now();
+    const time = this.clock.tick(wallTime);
     this.onCommit?.(changes, time);
     if (this.keepsHistory) {
-      const wallTime = this.clock.now();
       for (let ordinal = 0; ordinal < changes.length; ordinal++) {
         const change = keepable(changes[ordinal]);
         this.entries.push({ change, time, ordinal, wallTime, author });

@@ -20,8 +20,8 @@ export class Clock {
   }
 
   /** Moves cluster time on, for a write. */
-  tick(): Timestamp {
-    const seconds = Math.floor(this.now() / 1000);
+  tick(now = this.now()): Timestamp {
+    const seconds = Math.floor(now / 1000);
     const { latest } = this;
     this.latest =
       seconds > latest.seconds ? new Timestamp(seconds, 1) : new Timestamp(latest.seconds, latest.increment + 1);

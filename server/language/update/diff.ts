@@ -7,6 +7,7 @@
 import {
   Doc,
   DocBuilder,
+  Shape,
   EMPTY_DOCUMENT_BYTES,
   arrayIndexOf,
   bsonSize,
@@ -166,6 +167,9 @@ function isAmbiguous(path: readonly Key[]): boolean {
   );
 }
 
+const DESCRIPTION_SHAPE = Shape.of(['updatedFields', 'removedFields', 'truncatedArrays', 'disambiguatedPaths']);
+const NONE: readonly Value[] = [];
+
 export function toUpdateDescription(root: Diff): Doc {
   const updatedFields = new DocBuilder();
   const disambiguatedPaths = new DocBuilder();
@@ -185,10 +189,12 @@ export function toUpdateDescription(root: Diff): Doc {
     }
   }
   visit(root, []);
-  return Doc.of({
-    updatedFields: updatedFields.build(),
-    removedFields,
-    truncatedArrays,
-    disambiguatedPaths: disambiguatedPaths.build(),
-  });
+  const ambiguous = disambiguatedPaths.build();
+  // The change log keeps one of these for each update, so the parts that are empty are shared.
+  return new Doc(DESCRIPTION_SHAPE, [
+    updatedFields.build(),
+    removedFields.length > 0 ? removedFields : NONE,
+    truncatedArrays.length > 0 ? truncatedArrays : NONE,
+    ambiguous.size > 0 ? ambiguous : Doc.EMPTY,
+  ]);
 }
