@@ -86,7 +86,10 @@ export function openSource(operation: Operation, context: PipelineContext): Stor
     probe: prober(reading),
     plan(written, hint) {
       const stages = optimize(written);
-      const query = stages[0]?.source ? undefined : planQuery({ ...takeQuery(stages, context), ...reading, hint });
+      const wantsIndexKey = written.some((stage) => stage.readsIndexKey);
+      const query = stages[0]?.source
+        ? undefined
+        : planQuery({ ...takeQuery(stages, context), ...reading, hint, wantsIndexKey });
       return { query, stages, run: () => runStages(stages, query?.run() ?? []) };
     },
   };

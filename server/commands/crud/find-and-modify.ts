@@ -79,7 +79,7 @@ export const findAndModify = defineCommand({
     const updatedExisting = args.remove ? undefined : before !== undefined;
     return Doc.of({
       lastErrorObject: Doc.of({ n, updatedExisting, upserted: upsertedId }),
-      value: value ? project(value) : null,
+      value: value ? project(value.withMetadata(before?.metadata)) : null,
     });
   },
 });

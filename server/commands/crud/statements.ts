@@ -172,7 +172,10 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
     const written = multi ? new Set<Doc>() : undefined;
     yield* forEachMatch(operation, query, plan, (before, collection) => {
       if (written?.has(before)) return;
-      const after = update.apply(before);
+      // An update does not see what the search attached, such as its score.
+      const stored = before.withMetadata(undefined);
+      const updated = update.apply(stored);
+      const after = updated === stored ? before : updated;
       result.before = result.after = before;
       if (after !== before) {
         const describe = (): Doc | undefined => update.describe(before, after);

@@ -7,7 +7,7 @@ import { runStages } from '../../language/pipeline/stage.ts';
 import { lazyScript, sourceOf } from '../../language/script/function.ts';
 import { PAUSE, mapStream, streamOf } from '../../language/stream.ts';
 import type { Stream } from '../../language/stream.ts';
-import { Namespace } from '../../storage/namespace.ts';
+import { INTERNAL_DATABASES, Namespace } from '../../storage/namespace.ts';
 import { refuseView } from '../../storage/view.ts';
 import { Code, Doc, MAX_DOCUMENT_BYTES, MAX_OPERATOR_BYTES, ValueMap, bsonSize, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
@@ -96,6 +96,13 @@ class Job {
   }
 }
 
+function checkConcerns({ out }: Arguments, { generic: { readConcern, writeConcern } }: Operation): void {
+  const level = readConcern?.level ?? 'local';
+  if (level !== 'local' && level !== 'available')
+    fail(Code.InvalidOptions, `mapReduce does not support the read concern '${level}'`);
+  if (out === 'inline' && writeConcern) fail(Code.InvalidOptions, 'An inline mapReduce does not support writeConcern');
+}
+
 function inlineResults(results: Doc[]): Doc {
   if (bsonSize(results, MAX_DOCUMENT_BYTES) <= MAX_DOCUMENT_BYTES) return Doc.of({ results });
   return fail(Code.BSONObjectTooLarge, 'MapReduce inline results are greater than the allowed 16MB limit');
@@ -103,6 +110,9 @@ function inlineResults(results: Doc[]): Doc {
 
 function storing(results: Stream, job: Job, out: StoredOutput, args: Arguments, operation: Operation): Stream {
   const target = Namespace.checked(out.db ?? operation.db, out.collection);
+  if (INTERNAL_DATABASES.includes(target.db) && target.db !== operation.db) {
+    fail(Code.CommandNotSupported, 'cannot target internal database as output');
+  }
   const into = Doc.of({ db: target.db, coll: target.collection });
   const spec = Doc.of(out.mode === 'replace' ? { $out: into } : { $merge: Doc.of({ into, whenMatched: 'replace' }) });
   const { stages } = compilePipeline([spec], pipelineContext(operation, sourceNamespace(operation), args));
@@ -122,6 +132,7 @@ export const mapReduce = defineCommand({
   fields: FIELDS,
   async run(args, operation) {
     const { out, scope } = args;
+    checkConcerns(args, operation);
     const input = prepareMapReduce(args, operation);
     if (scope !== undefined) operation.sandbox!.setGlobals(scope);
     const job = new Job(args, { runtime: operation, collator: input.collator, variables: new Map() });

@@ -4,6 +4,7 @@ import { VIEWS_COLLECTION } from '../../storage/view.ts';
 import { Doc, getNested, isArray, isTruthy } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { Command } from '../command.ts';
+import { VERSION } from '../connection/index.ts';
 import type { Operation } from '../operation.ts';
 
 const SCRIPT_NAMES: ReadonlySet<string> = new Set(['$where', '$function', '$accumulator', 'mapReduce', 'mapreduce']);
@@ -43,6 +44,7 @@ export async function runWithSandbox(operation: Operation, run: () => Doc | Prom
   operation.deadline.suspend();
   const { Sandbox } = await import('../../language/script/sandbox.ts');
   const sandbox = await Sandbox.open({
+    version: VERSION.join('.'),
     currentTime: () => operation.engine.clock.now(),
     random: () => operation.random(),
     newObjectId: () => operation.newObjectId(),

@@ -108,6 +108,7 @@ test.serial('mistakes have the codes of MongoDB', async (t) => {
   ]) {
     await t.throwsAsync(c.findOne({ $expr: js(body) }), { code });
   }
+  await t.throwsAsync(c.findOne({ $where: 'true', $expr: js('true') }), { code: 4649200 });
   await t.throwsAsync(db.createCollection('v', { validator: { $expr: js('true') } }), { code: 4660800 });
 });
 

@@ -3,7 +3,7 @@ import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileExpression } from '../expression/compile.ts';
 import { compileSchema } from '../schema/compile.ts';
-import { compileScript } from '../script/function.ts';
+import { sandboxOf } from '../script/function.ts';
 import { comparisonTest, membershipTest, regexTest } from './comparison-tests.ts';
 import { allPass, anyPasses, negated } from './logic.ts';
 import type { MatchNode, NodeOf, PathNode } from './node.ts';
@@ -88,7 +88,7 @@ export function compileNode(node: MatchNode, context: QueryContext): DocTest {
       // The plan gives only documents that the search found.
       return () => true;
     case 'where':
-      return compileScript(node.source, context).test;
+      return sandboxOf(context).compile(node.source).test;
     case 'jsonSchema':
       return compileSchema(node.schema).passes;
     default:

@@ -49,13 +49,16 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
 
   let requireOfInput = context.requireMetadata ?? refuseMetadata;
   const added = new Set<string>();
+  let readsIndexKey = false;
   const requireMetadata = (name: string): void => {
+    readsIndexKey ||= name === 'indexKey';
     if (!added.has(name)) requireOfInput(name);
   };
   const steps = rows.map(({ name, argument, definition }, index) => {
     const pushedDown = isPushedDown(rows, index, context);
     const stageContext = { ...context, pushedDown, requireMetadata, compilePipeline, isFirstStage: index === 0 };
     const stages = [definition.compile(argument, stageContext, name)].flat();
+    if (readsIndexKey && stages.length > 0) stages[0] = { ...stages[0], readsIndexKey };
     for (const stage of stages) stage.addsMetadata?.forEach((metadata) => added.add(metadata));
     if (definition.dropsMetadata) {
       added.clear();

@@ -3,7 +3,7 @@ import { Code, Doc, JavaScript, fail, isArray, typeName } from '../../values/ind
 import type { MaybeValue, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import type { Operator } from '../expression/operator.ts';
-import type { ScriptFunction } from './sandbox.ts';
+import type { Sandbox, ScriptFunction } from './sandbox.ts';
 
 const NOT_DOCUMENT = 31260;
 const NO_BODY = 31261;
@@ -13,6 +13,7 @@ const ARGS_NOT_ARRAY = 31266;
 const NO_LANG = 31418;
 const UNKNOWN_LANG = 31419;
 const BODY_NOT_CONSTANT = 31432;
+const BESIDE_WHERE = 4649200;
 const IN_VALIDATOR = 4660800;
 
 /** The text of a string or of BSON code. */
@@ -20,14 +21,18 @@ export function sourceOf(value: MaybeValue): string | undefined {
   return typeof value === 'string' ? value : value instanceof JavaScript ? value.code : undefined;
 }
 
-export function compileScript(source: string, { runtime }: QueryContext): ScriptFunction {
-  return (runtime.sandbox ?? fail(Code.BadValue, 'JavaScript is not allowed in this context')).compile(source);
+export function sandboxOf({ runtime }: QueryContext): Sandbox {
+  return runtime.sandbox ?? fail(Code.BadValue, 'JavaScript is not allowed in this context');
 }
 
 /** MongoDB reads the code of an expression only when it first runs it. */
 export function lazyScript(source: string, context: QueryContext): () => ScriptFunction {
   let compiled: ScriptFunction | undefined;
-  return () => (compiled ??= compileScript(source, context));
+  return () => {
+    const sandbox = sandboxOf(context);
+    if (sandbox.hasWhere) fail(BESIDE_WHERE, 'One operation cannot use both JavaScript expressions and $where');
+    return (compiled ??= sandbox.compile(source));
+  };
 }
 
 export const functionOperator: Operator = (argument, compiler, name) => {

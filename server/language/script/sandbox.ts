@@ -47,6 +47,8 @@ function withinSizeLimit(value: Value): Value {
 
 /** Where one command's JavaScript runs. Its functions share their globals. */
 export class Sandbox {
+  /** Whether the command has a `$where`. */
+  hasWhere = false;
   private readonly functions = new Map<string, ScriptFunction>();
 
   private constructor(

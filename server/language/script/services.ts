@@ -8,6 +8,7 @@ import type { Encoded } from './encoding.ts';
 
 /** What the sandbox needs from the command that owns it. */
 export interface ScriptHost {
+  readonly version: string;
   /** The server's clock, in milliseconds since the epoch. */
   currentTime(): number;
   random(): number;
@@ -32,6 +33,7 @@ const sleep: Service = (host, milliseconds) => {
 
 export const SERVICES: ReadonlyMap<Encoded, Service> = new Map(
   Object.entries<Service>({
+    version: (host) => host.version,
     now: (host) => host.currentTime(),
     random: (host) => host.random(),
     objectId: (host) => host.newObjectId().toHex(),

@@ -1,7 +1,7 @@
 import { Code, JavaScriptWithScope, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
-import { compileScript, sourceOf } from './function.ts';
+import { sandboxOf, sourceOf } from './function.ts';
 
 const CODE_WITH_SCOPE = 4649201;
 
@@ -10,6 +10,8 @@ export function readWhere(operand: Value, context: QueryContext): string {
   if (operand instanceof JavaScriptWithScope) fail(CODE_WITH_SCOPE, '$where does not support code with a scope');
   const source = sourceOf(operand) ?? fail(Code.BadValue, '$where got bad type');
   if (source === '') fail(Code.BadValue, 'code for $where cannot be empty');
-  compileScript(source, context);
+  const sandbox = sandboxOf(context);
+  sandbox.hasWhere = true;
+  sandbox.compile(source);
   return source;
 }

@@ -21,7 +21,7 @@ const NOT_FIRST = 10170100;
 
 export const FUSION_TRAITS: StageTraits = {
   position: 'first',
-  misplacedCode: NOT_FIRST,
+
   notIn: ['facet'],
   unstable: true,
 };
@@ -85,6 +85,8 @@ export function compileInputs(
   rules: InputRules,
   context: StageContext,
 ): FusionInput[] {
+  // Ahead of the check on what the stage stands inside.
+  if (!context.isFirstStage) fail(NOT_FIRST, 'A fusion must be the first stage of its pipeline');
   if (pipelines.size === 0) fail(Code.BadValue, 'At least one input pipeline is needed');
   if (new Set(pipelines.keys).size < pipelines.size) fail(REPEATED_PIPELINE, 'Input pipeline names must be unique');
   const compiled = pipelines.entries().map(([name, specs]) => {

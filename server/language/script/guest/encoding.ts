@@ -77,7 +77,7 @@ function encode(value, depth = 0) {
   if (depth >= MAX_DEPTH) refuse(17279, 'Exceeded depth limit of ' + MAX_DEPTH + ' when converting to BSON. Is there a cycle?');
   if (value[ENCODE]) return value[ENCODE]();
   if (typeof value === 'function') return [Type.JavaScript, String(value)];
-  if (Array.isArray(value)) return [Type.Array, Array.from(value, (item) => encode(item, depth + 1))];
+  if (Array.isArray(value)) return [Type.Array, value.flatMap((item) => [encode(item, depth + 1)])];
   if (value instanceof Date) return [Type.Date, String(value.getTime() || 0)];
   if (value instanceof RegExp) return [Type.Regex, value.source, value.flags];
   return encodeDocument(value, depth);

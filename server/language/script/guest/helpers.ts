@@ -80,6 +80,7 @@ define(globalThis, {
   isString: (value) => typeof value === 'string',
   isObject: (value) => typeof value === 'object',
   hex_md5: (text) => (typeof text === 'string' ? host('md5', text) : refuse(10261, 'hex_md5 takes one string')),
+  version: () => host('version'),
   sleep(milliseconds) { host('sleep', milliseconds); },
   bsonWoCompare: (a, b) => host('compare', encode(a), encode(b)),
   bsonBinaryEqual: (a, b) => JSON.stringify(encode(a)) === JSON.stringify(encode(b)),
