@@ -103,7 +103,7 @@ export class MongoClient extends EventEmitter<MongoClientEvents> implements Asyn
       pool.checkIn(await pool.checkOut(Deadline.NONE));
       return this;
     } catch (error) {
-      // Monitors left running would keep alive a process that has given up.
+      // A caller who gets no client has none to close.
       if (!wasOpen && core.topology === topology) this.#disconnect();
       throw error;
     }

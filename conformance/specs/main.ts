@@ -1,4 +1,4 @@
-// npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI | --in-process] [--grep PATTERN] [--verbose]
+// npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI] [--in-process] [--auth] [--grep PATTERN] [--verbose]
 // Runs the tests of MongoDB's driver specifications through the paired driver. Without --uri it starts Mongolet.
 import { parseArgs } from 'node:util';
 import { MongoClient } from '../../driver/index.ts';
@@ -15,21 +15,24 @@ const { values: flags, positionals } = parseArgs({
   options: {
     uri: { type: 'string' },
     'in-process': { type: 'boolean', default: false },
+    auth: { type: 'boolean', default: false },
     grep: { type: 'string', default: '' },
     verbose: { type: 'boolean', default: false },
   },
 });
 const [folder, ...named] = positionals;
 const known = [BSON_CORPUS, ...SUITES];
-if (!folder || (flags.uri && flags['in-process']) || named.some((suite) => !known.includes(suite))) {
+if (!folder || (flags.uri && (flags['in-process'] || flags.auth)) || named.some((suite) => !known.includes(suite))) {
   console.error(
-    `Usage: npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI | --in-process] [--grep PATTERN] [--verbose]`,
+    `Usage: npm run test:specs -- SPECS_DIR [SUITE...] [--uri URI] [--in-process] [--auth] [--grep PATTERN] [--verbose]`,
   );
   console.error(`Suites: ${known.join(' ')}`);
   process.exit(2);
 }
 
-const server = flags.uri ? undefined : await startServer();
+const server = flags.uri
+  ? undefined
+  : await startServer({ auth: flags.auth && { username: 'specs', password: 'specs' } });
 const deployment = new Deployment((options) =>
   flags['in-process'] ? server!.client(options) : new MongoClient(flags.uri ?? server!.uri, options),
 );

@@ -1,22 +1,24 @@
 import type { BSONRegExp, Code, Document } from 'bson';
 import { firstFieldOf } from '../operations/arguments.ts';
 import type { BitwiseFilter, RootFilterOperators } from '../types/schema.ts';
-import { type On, on } from './on.ts';
+import { type Literal, type On, on, type OnField, onField } from './on.ts';
 
 /** A builder of `{ field: { $operator: operand } }` whose operand has a fixed type. */
 function taking<Operand>() {
   return <Operator extends string>(operator: Operator) =>
     <Field extends string>(field: Field, operand: Operand) =>
-      on(field, on(operator, operand));
+      onField(field, on(operator, operand));
 }
 
 /** The same, where the operand is of the field's own type. */
 function comparing<Operator extends string>(operator: Operator) {
-  return <Field extends string, Value>(field: Field, value: Value) => on(field, on(operator, value));
+  return <Field extends string, Value extends Literal>(field: Field, value: Value) =>
+    onField(field, on(operator, value));
 }
 
 function listing<Operator extends string>(operator: Operator) {
-  return <Field extends string, Value>(field: Field, values: Iterable<Value>) => on(field, on(operator, [...values]));
+  return <Field extends string, Value extends Literal>(field: Field, values: Iterable<Value>) =>
+    onField(field, on(operator, [...values]));
 }
 
 function joining<Operator extends string>(operator: Operator) {
@@ -43,8 +45,8 @@ export const Filters = Object.freeze({
   empty: (): Record<never, never> => ({}),
 
   /** The value is only ever compared, even if it looks like an operator, so untrusted input is safe here. */
-  eq<Field extends string, Value>(field: Field, value: Value): On<Field, Value | { $eq: Value }> {
-    return on(field, isAmbiguous(value) ? { $eq: value } : value);
+  eq<Field extends string, Value extends Literal>(field: Field, value: Value): OnField<Field, Value | { $eq: Value }> {
+    return onField(field, isAmbiguous(value) ? { $eq: value } : value);
   },
   ne: comparing('$ne'),
   gt: comparing('$gt'),
@@ -60,12 +62,12 @@ export const Filters = Object.freeze({
   /** Matches exactly the documents that `filter` does not. */
   not: <Clause extends Document>(filter: Clause) => ({ $nor: [filter] }),
 
-  exists: <Field extends string>(field: Field, exists = true) => on(field, { $exists: exists }),
+  exists: <Field extends string>(field: Field, exists = true) => onField(field, { $exists: exists }),
   type: taking<string | number | readonly (string | number)[]>()('$type'),
   mod: <Field extends string>(field: Field, divisor: number, remainder: number) =>
-    on(field, { $mod: [divisor, remainder] as [number, number] }),
+    onField(field, { $mod: [divisor, remainder] as [number, number] }),
   regex: <Field extends string>(field: Field, pattern: string | RegExp | BSONRegExp, options?: string) =>
-    on(field, { $regex: pattern, ...(options && { $options: options }) }),
+    onField(field, { $regex: pattern, ...(options && { $options: options }) }),
 
   all: listing('$all'),
   elemMatch: taking<Document>()('$elemMatch'),
@@ -86,21 +88,21 @@ export const Filters = Object.freeze({
 
   /** `geometry` is GeoJSON, here and in `geoIntersects`, `near` and `nearSphere`. */
   geoWithin: <Field extends string>(field: Field, geometry: Document) =>
-    on(field, { $geoWithin: { $geometry: geometry } }),
+    onField(field, { $geoWithin: { $geometry: geometry } }),
   geoWithinBox: <Field extends string>(field: Field, lowerLeft: Point, upperRight: Point) =>
-    on(field, { $geoWithin: { $box: [lowerLeft, upperRight] } }),
+    onField(field, { $geoWithin: { $box: [lowerLeft, upperRight] } }),
   geoWithinPolygon: <Field extends string>(field: Field, points: readonly Point[]) =>
-    on(field, { $geoWithin: { $polygon: points } }),
+    onField(field, { $geoWithin: { $polygon: points } }),
   geoWithinCenter: <Field extends string>(field: Field, center: Point, radius: number) =>
-    on(field, { $geoWithin: { $center: [center, radius] } }),
+    onField(field, { $geoWithin: { $center: [center, radius] } }),
   geoWithinCenterSphere: <Field extends string>(field: Field, center: Point, radians: number) =>
-    on(field, { $geoWithin: { $centerSphere: [center, radians] } }),
+    onField(field, { $geoWithin: { $centerSphere: [center, radians] } }),
   geoIntersects: <Field extends string>(field: Field, geometry: Document) =>
-    on(field, { $geoIntersects: { $geometry: geometry } }),
+    onField(field, { $geoIntersects: { $geometry: geometry } }),
   near: <Field extends string>(field: Field, point: Document | Point, distances?: Distances) =>
-    on(field, nearness('$near', point, distances)),
+    onField(field, nearness('$near', point, distances)),
   nearSphere: <Field extends string>(field: Field, point: Document | Point, distances?: Distances) =>
-    on(field, nearness('$nearSphere', point, distances)),
+    onField(field, nearness('$nearSphere', point, distances)),
 });
 
 /** The distances go inside the operator for GeoJSON, and beside it for a legacy pair. */

@@ -1,19 +1,20 @@
 import type { Document } from 'bson';
 import { MongoInvalidArgumentError } from '../errors/errors.ts';
 import type { NumericType, PushModifiers } from '../types/schema.ts';
-import { on } from './on.ts';
+import { type Literal, on, onField } from './on.ts';
 
 /** A builder of `{ $operator: { field: value } }`. */
 function assigning<Operator extends string>(operator: Operator) {
-  return <Field extends string, Value>(field: Field, value: Value) => on(operator, on(field, value));
+  return <Field extends string, Value extends Literal>(field: Field, value: Value) =>
+    on(operator, onField(field, value));
 }
 
 function numeric<Operator extends string>(operator: Operator) {
-  return <Field extends string>(field: Field, amount: NumericType) => on(operator, on(field, amount));
+  return <Field extends string>(field: Field, amount: NumericType) => on(operator, onField(field, amount));
 }
 
 function bitwise<Operation extends string>(operation: Operation) {
-  return <Field extends string>(field: Field, mask: NumericType) => ({ $bit: on(field, on(operation, mask)) });
+  return <Field extends string>(field: Field, mask: NumericType) => ({ $bit: onField(field, on(operation, mask)) });
 }
 
 type Intersection<Parts extends unknown[]> = Parts extends [infer First, ...infer Rest]
@@ -26,32 +27,38 @@ type Intersection<Parts extends unknown[]> = Parts extends [infer First, ...infe
 export const Updates = Object.freeze({
   set: assigning('$set'),
   setOnInsert: assigning('$setOnInsert'),
-  unset: <Field extends string>(field: Field) => ({ $unset: on(field, '' as const) }),
+  unset: <Field extends string>(field: Field) => ({ $unset: onField(field, '' as const) }),
   rename: (field: string, newName: string) => ({ $rename: on(field, newName) }),
   inc: numeric('$inc'),
   mul: numeric('$mul'),
   min: assigning('$min'),
   max: assigning('$max'),
-  currentDate: <Field extends string>(field: Field) => ({ $currentDate: on(field, true as const) }),
+  currentDate: <Field extends string>(field: Field) => ({ $currentDate: onField(field, true as const) }),
   currentTimestamp: <Field extends string>(field: Field) => ({
-    $currentDate: on(field, { $type: 'timestamp' as const }),
+    $currentDate: onField(field, { $type: 'timestamp' as const }),
   }),
 
   push: assigning('$push'),
-  pushEach: <Field extends string, Item>(field: Field, items: Iterable<Item>, modifiers?: PushModifiers) => ({
-    $push: on(field, { $each: [...items], ...modifiers }),
+  pushEach: <Field extends string, Item extends Literal>(
+    field: Field,
+    items: Iterable<Item>,
+    modifiers?: PushModifiers,
+  ) => ({
+    $push: onField(field, { $each: [...items], ...modifiers }),
   }),
   addToSet: assigning('$addToSet'),
-  addEachToSet: <Field extends string, Item>(field: Field, items: Iterable<Item>) => ({
-    $addToSet: on(field, { $each: [...items] }),
+  addEachToSet: <Field extends string, Item extends Literal>(field: Field, items: Iterable<Item>) => ({
+    $addToSet: onField(field, { $each: [...items] }),
   }),
   /** Removes the items that equal a value, or that match a condition. */
   pull: assigning('$pull'),
   /** Takes the field and the condition as one filter, such as `Filters.gt('scores', 90)`. */
   pullByFilter: <Condition extends Document>(filter: Condition) => ({ $pull: filter }),
-  pullAll: <Field extends string, Item>(field: Field, items: Iterable<Item>) => ({ $pullAll: on(field, [...items]) }),
-  popFirst: <Field extends string>(field: Field) => ({ $pop: on(field, -1 as const) }),
-  popLast: <Field extends string>(field: Field) => ({ $pop: on(field, 1 as const) }),
+  pullAll: <Field extends string, Item extends Literal>(field: Field, items: Iterable<Item>) => ({
+    $pullAll: onField(field, [...items]),
+  }),
+  popFirst: <Field extends string>(field: Field) => ({ $pop: onField(field, -1 as const) }),
+  popLast: <Field extends string>(field: Field) => ({ $pop: onField(field, 1 as const) }),
 
   bitwiseAnd: bitwise('and'),
   bitwiseOr: bitwise('or'),

@@ -2,7 +2,12 @@ import type { Document, Long } from 'bson';
 import type * as Stream from 'node:stream';
 import type { ReadConcernLike } from '../concerns/read-concern.ts';
 import type { ReadPreferenceLike } from '../concerns/read-preference.ts';
-import { MongoCursorExhaustedError, MongoCursorInUseError, MongoInvalidArgumentError } from '../errors/errors.ts';
+import {
+  MongoClientClosedError,
+  MongoCursorExhaustedError,
+  MongoCursorInUseError,
+  MongoInvalidArgumentError,
+} from '../errors/errors.ts';
 import { MongoDBNamespace } from '../namespace.ts';
 import { Call } from '../operations/call.ts';
 import { type Traits, USER_COMMAND } from '../operations/traits.ts';
@@ -43,6 +48,7 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
   #fetching?: Promise<void>;
   #timesEachStep = false;
   #isClosed = false;
+  #failure?: unknown;
 
   /** @internal */
   constructor(scope: Scope, collection: string | undefined, options: CursorOptions = {}) {
@@ -109,7 +115,7 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
   async hasNext(): Promise<boolean> {
     this.#beginStep();
     while (this.bufferedCount() === 0) {
-      if (this.closed) return false;
+      if (this.closed) return this.#checkEnd();
       await this.#fetch();
     }
     return true;
@@ -128,7 +134,9 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
     this.#beginStep();
     await this.start();
     if (this.bufferedCount() === 0 && !this.closed) await this.#fetch();
-    return this.bufferedCount() > 0 ? this.#take() : null;
+    if (this.bufferedCount() > 0) return this.#take();
+    this.#checkEnd();
+    return null;
   }
 
   /** The first result, or null if there is none. */
@@ -194,7 +202,7 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
   /** Makes the cursor as it was before it started, so that it runs its command again. */
   rewind(): void {
     void this.close();
-    this.#source = this.#fetching = undefined;
+    this.#source = this.#fetching = this.#failure = undefined;
     this.#isClosed = false;
   }
 
@@ -227,6 +235,13 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
     return this.#source !== undefined && !this.#source.isAlive && !this.#fetching;
   }
 
+  /** A cursor that was cut short must not pass for one that gave everything. */
+  #checkEnd(): false {
+    if (this.#failure) throw this.#failure;
+    if (this.killed && !this.#isClosed) throw new MongoClientClosedError('The client was closed during the cursor');
+    return false;
+  }
+
   #take(): T {
     const document = this.#batch[this.#position++];
     return (this.transform ? this.transform(document) : document) as T;
@@ -234,7 +249,7 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
 
   #beginStep(): void {
     this.options.signal?.throwIfAborted();
-    if (this.#timesEachStep && !this.#fetching) this.#source?.call.restartDeadline();
+    if (this.#timesEachStep && !this.#fetching && this.#source?.isAlive) this.#source.call.restartDeadline();
   }
 
   /** Callers that overlap share one request. */
@@ -250,8 +265,7 @@ export abstract class AbstractCursor<T> implements AsyncIterable<T>, AsyncDispos
       this.#batch = batch;
       this.#position = 0;
     } catch (error) {
-      // A cursor that failed must not pass for one that ended.
-      if (this.#source === source) this.#isClosed = true;
+      if (this.#source === source) this.#failure = error;
       throw error;
     } finally {
       if (this.#source === source) this.#fetching = undefined;

@@ -173,6 +173,7 @@ export class ChangeStream<TSchema = Document, TChange = ChangeStreamDocument<TSc
         if (!(await this.#wait()) || events.listenerCount('change') === 0) break;
         change = this.#take();
       } catch (error) {
+        if (!(error instanceof MongoOperationTimeoutError)) await this.close();
         events.emit('error', error);
         continue;
       }

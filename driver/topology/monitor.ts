@@ -138,7 +138,7 @@ export class HelloMonitor implements Monitor {
 
   private scheduleCheck(delay: number): void {
     this.cancelNextCheck();
-    this.cancelNextCheck = after(delay, () => void this.run());
+    this.cancelNextCheck = after(delay, () => void this.run(), { background: true });
   }
 
   private async run(): Promise<void> {
@@ -185,10 +185,12 @@ export class HelloMonitor implements Monitor {
   }
 
   private schedulePing(): void {
-    this.cancelNextPing = after(this.server.options.heartbeatFrequencyMS, async () => {
-      // A failure here says nothing that the streaming connection will not.
-      await this.pinger.poll().catch(() => this.pinger.disconnect());
-      if (!this.isClosed) this.schedulePing();
-    });
+    this.cancelNextPing = after(this.server.options.heartbeatFrequencyMS, () => void this.ping(), { background: true });
+  }
+
+  private async ping(): Promise<void> {
+    // A failure here says nothing that the streaming connection will not.
+    await this.pinger.poll().catch(() => this.pinger.disconnect());
+    if (!this.isClosed) this.schedulePing();
   }
 }

@@ -16,10 +16,10 @@ export function pollSrv(
     // A failed look-up leaves the hosts as they are, and is tried again sooner.
     const addresses = await lookUpHosts(dns, options.srvHost!, options.srvServiceName, true).catch(() => undefined);
     if (isCancelled) return;
-    cancelTimer = after(addresses ? intervalMS : options.heartbeatFrequencyMS, rescan);
+    cancelTimer = after(addresses ? intervalMS : options.heartbeatFrequencyMS, rescan, { background: true });
     if (addresses) onHosts(addresses);
   };
-  let cancelTimer = after(intervalMS, rescan);
+  let cancelTimer = after(intervalMS, rescan, { background: true });
   return () => {
     isCancelled = true;
     cancelTimer();

@@ -120,7 +120,7 @@ export class Topology implements ServerOwner {
           fail(error);
         }
       };
-      const cancelTimer = serverSelectionTimeoutMS ? after(serverSelectionTimeoutMS, giveUp) : NOTHING_TO_CANCEL;
+      const cancelTimer = after(serverSelectionTimeoutMS || Infinity, giveUp);
       const cancelWatch = deadline.watch('selecting a server', (error) =>
         deadline.signal?.aborted ? fail(error) : giveUp(),
       );

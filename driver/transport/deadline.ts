@@ -6,8 +6,10 @@ export type Cancel = () => void;
 
 export const NOTHING_TO_CANCEL: Cancel = () => {};
 
-export function after(milliseconds: number, action: () => void): Cancel {
+/** A timer that is in the `background` does not keep the process alive. */
+export function after(milliseconds: number, action: () => void, { background = false } = {}): Cancel {
   const timer = setTimeout(action, Math.min(Math.max(Math.ceil(milliseconds), 0), MAX_TIMER_MS));
+  if (background) timer.unref();
   return () => clearTimeout(timer);
 }
 

@@ -43,6 +43,15 @@ function counted(text: string): Buffer {
   return Buffer.concat([Buffer.of(bytes.length), bytes]);
 }
 
+function encodeHost(host: string): Buffer {
+  if (/^(\d{1,3}\.){3}\d{1,3}$/.test(host)) return Buffer.of(AddressType.ipv4, ...host.split('.').map(Number));
+  if (!host.includes(':')) return Buffer.concat([Buffer.of(AddressType.name), counted(host)]);
+  // A URL rewrites every form of an IPv6 address as groups of hex digits, with at most one gap.
+  const halves = new URL(`http://[${host}]`).hostname.slice(1, -1).split('::');
+  const [head, tail = ''] = halves.map((half) => half.replace(/(\w+):?/g, (_, group) => group.padStart(4, '0')));
+  return Buffer.concat([Buffer.of(AddressType.ipv6), Buffer.from(head + tail.padStart(32 - head.length, '0'), 'hex')]);
+}
+
 async function logIn(socket: Duplex, { proxyUsername, proxyPassword = '' }: ProxyLogin): Promise<void> {
   const methods: number[] = proxyUsername ? [Method.none, Method.password] : [Method.none];
   socket.write(Buffer.of(VERSION, methods.length, ...methods));
@@ -58,10 +67,7 @@ async function logIn(socket: Duplex, { proxyUsername, proxyPassword = '' }: Prox
 /** Turns a connection to a proxy into one to `host`. The proxy resolves the name, which may exist only on its side. */
 export async function tunnel(socket: Duplex, host: string, port: number, login: ProxyLogin): Promise<void> {
   await logIn(socket, login);
-  const target = /^(\d{1,3}\.){3}\d{1,3}$/.test(host)
-    ? Buffer.of(AddressType.ipv4, ...host.split('.').map(Number))
-    : Buffer.concat([Buffer.of(AddressType.name), counted(host)]);
-  socket.write(Buffer.concat([Buffer.of(VERSION, CONNECT, 0), target, Buffer.of(port >> 8, port & 0xff)]));
+  socket.write(Buffer.concat([Buffer.of(VERSION, CONNECT, 0), encodeHost(host), Buffer.of(port >> 8, port & 0xff)]));
   const [, status, , addressType] = await read(socket, 4);
   if (status !== 0) throw new Error(`the proxy answered: ${REFUSALS[status - 1] ?? status}`);
   const addressLength =

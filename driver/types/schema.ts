@@ -81,7 +81,23 @@ export interface RootFilterOperators<TSchema> {
   $comment?: unknown;
 }
 
-type DottedPaths<TSchema, Value = unknown> = { [Path in `${(keyof TSchema & string) | '_id'}.${string}`]?: Value };
+declare const FIELD: unique symbol;
+
+/**
+ * Says which field a builder was given. It exists only in types, where it catches a misspelt name: TypeScript looks for
+ * unknown fields in an object literal, but not in what a function returns.
+ */
+export interface Naming<Field> {
+  readonly [FIELD]?: Field;
+}
+
+type FieldName<TSchema> = (keyof TSchema & string) | '_id';
+
+type DottedPath<TSchema> = `${FieldName<TSchema>}.${string}`;
+
+/** `object` lets in a value whose type is an interface, which never fits an index signature. */
+type DottedPaths<TSchema, Value = unknown> = ({ [Path in DottedPath<TSchema>]?: Value } | object) &
+  Naming<FieldName<TSchema> | DottedPath<TSchema>>;
 
 export type Filter<TSchema> =
   IsOpen<TSchema> extends true

@@ -1,29 +1,13 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import net from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import test from 'ava';
 import { MongoClient } from 'mongodb';
+import { makeCertificate, temporaryFolder } from '../../../conformance/support/certificate.ts';
 import { startServer } from '../../index.ts';
 
 const auth = { username: 'root', password: 'p@ss:/word' };
-
-function temporaryFolder(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'Mongolet-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
-
-/** It is its own authority. */
-async function makeCertificate(t, names = 'IP:127.0.0.1') {
-  const cwd = temporaryFolder(t);
-  const command = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert -subj /O=Tests/CN=me -addext subjectAltName=${names}`;
-  await promisify(execFile)('openssl', command.split(' '), { cwd });
-  return { cert: readFileSync(join(cwd, 'cert')), key: readFileSync(join(cwd, 'key')) };
-}
 
 async function roundTrip(t, uri, options) {
   await using client = new MongoClient(uri, options);

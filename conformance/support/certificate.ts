@@ -1,0 +1,23 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import type { ExecutionContext } from 'ava';
+
+export function temporaryFolder(t: ExecutionContext): string {
+  const folder = mkdtempSync(join(tmpdir(), 'Mongolet-'));
+  t.teardown(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+/** A certificate for `CN=me,O=Tests` that is its own authority. */
+export async function makeCertificate(
+  t: ExecutionContext,
+  names = 'IP:127.0.0.1',
+): Promise<{ cert: Buffer; key: Buffer }> {
+  const cwd = temporaryFolder(t);
+  const command = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert -subj /O=Tests/CN=me -addext subjectAltName=${names}`;
+  await promisify(execFile)('openssl', command.split(' '), { cwd });
+  return { cert: readFileSync(join(cwd, 'cert')), key: readFileSync(join(cwd, 'key')) };
+}
