@@ -162,7 +162,7 @@ test('rawData is passed on, and is refused only for a time series', async (t) =>
   const { c, db } = await setUp(t);
   t.is(await c.countDocuments({}, { rawData: true }), 5);
   const series = await db.createCollection('series', { timeseries: { timeField: 'at' } });
-  await t.throwsAsync(series.findOne({}, { rawData: true }), { codeName: 'NotImplemented' });
+  await t.throwsAsync(series.findOne({}, { rawData: true }), { code: 238 });
 });
 
 test('a tailable cursor outlasts the end of its collection', async (t) => {
