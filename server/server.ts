@@ -60,7 +60,11 @@ class RunningServer implements Server {
 }
 
 /** Opens the way in that the options ask for. `location` is the URI after its scheme and credentials. */
-async function open(endpoints: Endpoints, options: ServerOptions): Promise<{ location: string; port: number }> {
+async function open(
+  engine: Engine,
+  endpoints: Endpoints,
+  options: ServerOptions,
+): Promise<{ location: string; port: number }> {
   const { host = LOOPBACK, listen = true, socket, tls } = options;
   if (!listen) return { location: `${IN_PROCESS_ADDRESS}/`, port: 0 };
   if (socket !== undefined) {
@@ -71,7 +75,10 @@ async function open(endpoints: Endpoints, options: ServerOptions): Promise<{ loc
   }
   const { address, port } = await endpoints.listen(host, options.port ?? 0, tls);
   const warning = exposureWarning(address, Boolean(options.auth));
-  if (warning !== undefined) process.emitWarning(warning, { code: 'MONGOLET_EXPOSED' });
+  if (warning !== undefined) {
+    process.emitWarning(warning, { code: 'MONGOLET_EXPOSED' });
+    engine.monitor.log.write('exposed', { warning });
+  }
   const reachable = formatAddress(WILDCARD_HOSTS.includes(host) ? LOOPBACK : host, port);
   return { location: `${reachable}/${tls === undefined ? '' : '?tls=true'}`, port };
 }
@@ -95,7 +102,7 @@ export async function launch(options: ServerOptions, prepare?: (engine: Engine) 
     if (root !== undefined) await createRootUser(engine, root);
     if (options.seed !== undefined) await (await loadSeeding()).seed(engine, options.seed, options.seedOptions, true);
     const endpoints = new Endpoints(engine);
-    const { location, port } = await open(endpoints, options);
+    const { location, port } = await open(engine, endpoints, options);
     if (options.listen !== false) engine.monitor.log.write('listening', { port, ssl: options.tls ? 'on' : 'off' });
     const start = `mongodb://${userInfo(root)}`;
     return new RunningServer(engine, endpoints, start + location, port, `${start}${IN_PROCESS_ADDRESS}/`);

@@ -75,7 +75,7 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
     const command = COMMANDS.get(name) ?? (await loadCommand(name));
     const generic = parseFields(request, GENERIC_FIELDS, command.name, anyField);
     operation = new Operation(engine, client, request, generic);
-    engine.monitor.begin(operation, command.name);
+    engine.monitor.begin(operation, command);
     if (engine.settings.auth) authorize(operation);
     engine.transactions.abortExpired();
     if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);

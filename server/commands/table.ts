@@ -23,11 +23,11 @@ const FAMILIES: readonly (readonly Command[])[] = [
   sessionCommands,
   [configureFailPoint],
   planCacheCommands,
-  [explainCommand((name) => COMMANDS.get(name))],
+  [explainCommand((name) => COMMANDS.get(name) ?? loadCommand(name))],
 ];
 
 /** The commands that applications send, by name and by alias. */
-export const COMMANDS = byName(FAMILIES.flat());
+export const COMMANDS: ReadonlyMap<string, Command> = byName(FAMILIES.flat());
 
 /** Any other command. Those of tools and administrators are loaded on first use. */
 export async function loadCommand(name: string): Promise<Command> {

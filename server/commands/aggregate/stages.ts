@@ -3,6 +3,12 @@ import { listCatalogStage, listClusterCatalogStage } from '../catalog/stages.ts'
 import { changeStreamStage, splitLargeEventStage } from '../change-streams/stages.ts';
 import { listLocalSessionsStage, listSessionsStage } from '../sessions/list-stages.ts';
 import { indexStatsStage, planCacheStatsStage, querySettingsStage } from '../explain/stages.ts';
+import {
+  collStatsStage,
+  currentOpStage,
+  queryStatsStage,
+  shardedDataDistributionStage,
+} from '../diagnostics/stages.ts';
 import { geoNearStage } from './geo-near.ts';
 import type { AggregationHost } from './host.ts';
 import { mergeStage } from './merge.ts';
@@ -20,6 +26,10 @@ export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>
     $indexStats: indexStatsStage,
     $planCacheStats: planCacheStatsStage,
     $querySettings: querySettingsStage,
+    $collStats: collStatsStage,
+    $currentOp: currentOpStage,
+    $queryStats: queryStatsStage,
+    $shardedDataDistribution: shardedDataDistributionStage,
     $geoNear: geoNearStage,
     $merge: mergeStage,
     $out: outStage,

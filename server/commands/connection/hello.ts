@@ -14,7 +14,7 @@ const MAX_WIRE_VERSION = 27;
 /** The only member wins the only election. */
 const ELECTION_ID = ObjectId.fromHex('7fffffff0000000000000001');
 
-function replicaSetFields({ engine, client, now }: Operation): Doc {
+export function replicaSetFields({ engine, client, now }: Operation): Doc {
   const setName = engine.settings.replicaSet;
   if (setName === undefined) return Doc.EMPTY;
   // A driver drops any address that `hosts` lacks, so list the one that this client is known to reach.

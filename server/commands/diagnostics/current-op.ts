@@ -68,7 +68,7 @@ function describeCursor({ id, origin, lastUsed, returned, batches }: Cursor): Do
   });
 }
 
-function describeRunning(operation: Operation, { opid, name, startedAt }: Running, now: number): Doc {
+function describeRunning(operation: Operation, { opid, command: { name }, startedAt }: Running, now: number): Doc {
   const { engine, client, session, transaction, request, cursor } = operation;
   const micros = Math.round((monotonicNow() - startedAt) * 1000);
   return Doc.of({
@@ -108,6 +108,10 @@ export function currentOperations(asker: Operation, selection: Selection): Doc[]
     if (shows(operation.client.login?.user.id)) docs.push(describeRunning(operation, running, now));
   }
   for (const other of idle) if (shows(other.login?.user.id)) docs.push(Doc.of(connectionFields(other, false, now)));
+  if (selection.idleConnections && seesAll && engine.parameters.ttlMonitorEnabled) {
+    // The one background task. A pass never yields, so no command can see it active.
+    docs.push(Doc.of({ type: 'op', host, desc: 'TTLMonitor', active: false, currentOpTime: isoTime(now) }));
+  }
   for (const [open, session] of selection.idleSessions === false ? [] : engine.transactions.open) {
     if (session.holder !== undefined || !(seesAll || session.user === asker.sessionUser)) continue;
     const transaction = describeTransaction(session, open, asker);

@@ -7,6 +7,7 @@ import type { Clock } from '../../storage/clock.ts';
 import { formatValue, getNested, isArray } from '../../values/index.ts';
 import type { Doc } from '../../values/index.ts';
 import type { Client } from '../client.ts';
+import type { Command } from '../command.ts';
 import type { Operation } from '../operation.ts';
 import { CommandLog, shownCommand, startOfText } from './command-log.ts';
 import type { LoggedCommand } from './command-log.ts';
@@ -64,8 +65,7 @@ function entryOf(name: string, client: Client, request: Doc, reply: Doc, ms: num
 /** A command that has begun and not ended. */
 export interface Running {
   readonly opid: number;
-  /** The command's own name, even if it was called by an alias. */
-  readonly name: string;
+  readonly command: Command;
   /** By `monotonicNow`. */
   readonly startedAt: number;
 }
@@ -101,15 +101,15 @@ export class Monitor {
     this.log.write('starting', { pid: process.pid, node: process.version });
   }
 
-  begin(operation: Operation, name: string): void {
+  begin(operation: Operation, command: Command): void {
     this.lastOpid = (this.lastOpid + 1) | 0;
-    this.running.set(operation, { opid: this.lastOpid, name, startedAt: monotonicNow() });
+    this.running.set(operation, { opid: this.lastOpid, command, startedAt: monotonicNow() });
   }
 
   /** @param operation absent if the request was too malformed to start one */
   finish(client: Client, request: Doc, reply: Doc, operation: Operation | undefined): void {
     const running = operation && this.running.get(operation);
-    const name = running?.name ?? startOfText(request.keys[0] ?? '');
+    const name = running?.command.name ?? startOfText(request.keys[0] ?? '');
     const entry = entryOf(name, client, request, reply, running ? monotonicNow() - running.startedAt : 0, operation);
     if (entry.code !== undefined) this.totals.errors++;
     if (operation === undefined) {

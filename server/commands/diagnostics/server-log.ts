@@ -8,6 +8,7 @@ const MAX_LINES = 1024;
 export const LOG_EVENTS = {
   starting: { s: 'I', c: 'CONTROL', id: 4615611, msg: 'Mongolet starting' },
   listening: { s: 'I', c: 'NETWORK', id: 23016, msg: 'Waiting for connections' },
+  exposed: { s: 'W', c: 'CONTROL', id: 22120, msg: 'The server can be reached from other machines' },
   connected: { s: 'I', c: 'NETWORK', id: 22943, msg: 'Connection accepted' },
   disconnected: { s: 'I', c: 'NETWORK', id: 22944, msg: 'Connection ended' },
   slow: { s: 'I', c: 'COMMAND', id: 51803, msg: 'Slow query' },
@@ -27,11 +28,15 @@ export interface LogLine {
 
 /** What `getLog` reads. Lines become text only then. */
 export class ServerLog extends Ring<LogLine> {
+  readonly startupWarnings: LogLine[] = [];
+
   constructor(private readonly clock: Clock) {
     super(MAX_LINES);
   }
 
   write(event: LogLine['event'], attr: Attributes, connectionId?: number): void {
-    this.add({ time: this.clock.now(), event, connectionId, attr });
+    const line = { time: this.clock.now(), event, connectionId, attr };
+    this.add(line);
+    if (event === 'exposed') this.startupWarnings.push(line);
   }
 }

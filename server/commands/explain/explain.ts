@@ -111,15 +111,15 @@ const FIELDS = {
 };
 
 /** @param lookUp finds any command by name; the table of them includes this one */
-export function explainCommand(lookUp: (name: string) => Command | undefined): Command {
+export function explainCommand(lookUp: (name: string) => Command | Promise<Command>): Command {
   return defineCommand({
     name: 'explain',
     stable: true,
     reads: true,
     fields: FIELDS,
-    run({ explain: request, verbosity = 'allPlansExecution' }, outer) {
+    async run({ explain: request, verbosity = 'allPlansExecution' }, outer) {
       const name = request.keys[0] ?? '';
-      const command = lookUp(name) ?? fail(Code.CommandNotFound, `Explain failed due to unknown command: ${name}`);
+      const command = await lookUp(name);
       const explain = EXPLAINERS.get(command) ?? fail(Code.IllegalOperation, `Cannot explain cmd: ${name}`);
       const { $db, maxTimeMS, rawData } = parseFields(
         request.has('$db') ? request : request.with('$db', outer.db),

@@ -16,7 +16,7 @@ const QUERY_SETTINGS_NOT_DOCUMENT = 7746800;
 
 type Definition = StageDefinition<AggregationHost>;
 
-const REPORTING: Omit<Definition, 'compile'> = {
+export const REPORTING: Omit<Definition, 'compile'> = {
   position: 'first',
   notIn: ['facet', 'transaction'],
   refusedReadConcerns: ['available', 'majority', 'linearizable', 'snapshot'],

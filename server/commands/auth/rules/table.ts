@@ -113,6 +113,7 @@ const ROWS: Readonly<Record<string, Rule>> = {
   // Administration
   compact: onCollection('compact'),
   autoCompact: onCluster('compact'),
+  cleanupStructuredEncryptionData: onCollection('cleanupStructuredEncryptionData'),
   compactStructuredEncryptionData: onCollection('compactStructuredEncryptionData'),
   dropConnections: onCluster('dropConnections'),
   fsync: onCluster('fsync'),
