@@ -54,6 +54,12 @@ function withVendoredPaths({ text, path: file }) {
   return Object.keys(VENDORED).reduce((code, name) => code.replaceAll(`"${name}"`, `"${located(name)}"`), text);
 }
 
+/** Our own code stays readable in stack traces. */
+function isMostlyThirdParty({ inputs, bytes }) {
+  const foreign = Object.entries(inputs).filter(([input]) => input.includes('node_modules/'));
+  return foreign.reduce((sum, [, { bytesInOutput }]) => sum + bytesInOutput, 0) > bytes / 2;
+}
+
 /** esbuild splits ESM only, so the chunks are converted afterwards. */
 async function writeCommonJsChunks() {
   const { outputFiles, metafile } = await esbuild.build({
@@ -76,6 +82,7 @@ async function writeCommonJsChunks() {
       format: 'cjs',
       target: TARGET,
       banner: "'use strict';",
+      minify: isMostlyThirdParty(metafile.outputs[path.relative('.', file.path).replaceAll(path.sep, '/')]),
       // Jest's CommonJS sandbox has no `import()`.
       supported: { 'dynamic-import': false },
     });
@@ -114,6 +121,21 @@ function writeNotices(files) {
   write('THIRD-PARTY-NOTICES.txt', notices.join('\n\n'));
 }
 
+/** `tsc` declares every module that the code imports, which is far more than the public types do. */
+function removeUnreachedDeclarations() {
+  const declarationOf = (source) => source.replace(/\.[jt]s$/, '.d.ts');
+  const reached = new Set(Object.values(ENTRIES).map((source) => path.resolve('dist/types', declarationOf(source))));
+  for (const file of reached) {
+    for (const [, source] of fs.readFileSync(file, 'utf8').matchAll(/(?:from |import ?\(?)['"](\.[^'"]+)['"]/g)) {
+      reached.add(path.resolve(path.dirname(file), declarationOf(source)));
+    }
+  }
+  for (const name of fs.readdirSync('dist/types', { recursive: true })) {
+    const file = path.resolve('dist/types', name);
+    if (file.endsWith('.d.ts') && !reached.has(file)) fs.rmSync(file);
+  }
+}
+
 function writeDeclarations() {
   const files = Object.values(ENTRIES).map((source) => `../${source}`);
   const compilerOptions = { noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true };
@@ -127,6 +149,7 @@ function writeDeclarations() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'dist/tsconfig.json'], { stdio: 'inherit' });
   fs.rmSync('dist/tsconfig.json');
+  removeUnreachedDeclarations();
   write('types/package.json', '{ "type": "commonjs" }\n');
 }
 

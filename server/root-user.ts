@@ -8,7 +8,10 @@ export interface RootUser {
   password: string;
 }
 
-/** Creates a new server's first user as any local client could, under the localhost exception. */
+/**
+ * Creates a new server's first user as any local client could, under the localhost exception.
+ * @internal
+ */
 export async function createRootUser(engine: Engine, { username, password }: RootUser): Promise<void> {
   const client = engine.connect(IN_PROCESS_ADDRESS, 'in-process');
   const command = Doc.of({ createUser: username, pwd: password, roles: ['root'], $db: 'admin' });

@@ -30,7 +30,10 @@ function verifiedSubject(socket: TcpSocket): string | undefined {
   return socket.authorized ? socket.getPeerX509Certificate!()?.subject?.split('\n').reverse().join(',') : undefined;
 }
 
-/** The ways in to one engine: a TCP port or a Unix socket, and in-process streams. */
+/**
+ * The ways in to one engine: a TCP port or a Unix socket, and in-process streams.
+ * @internal
+ */
 export class Endpoints {
   private readonly connections = new Set<Connection>();
   /** A socket that is still in its TLS handshake has no connection yet. */
