@@ -41,9 +41,9 @@ function admit(command: Command, operation: Operation): Parsed<Fields> {
   checkDatabaseName(db);
   checkStableApi(command, operation);
   const args = parseArguments(command, operation);
+  checkSessionFields(command, operation);
   if (command.adminOnly && db !== 'admin')
     fail(Code.Unauthorized, `${command.name} may only be run against the admin database.`);
-  checkSessionFields(command, operation);
   checkConcerns(command, operation);
   if (operation.generic.rawData) checkRawData(operation.request, operation);
   return args;

@@ -11,6 +11,7 @@ import {
   MAX_DEPTH,
   fail,
   isArray,
+  isNaNValue,
   isNumeric,
   isTruthy,
   notImplemented,
@@ -63,7 +64,9 @@ const fixed = (value: Value, derived?: true): Parameter => ({ get: () => value, 
 const atLeast =
   (min: number, max = INT32_MAX): Field<number> =>
   (value, where) =>
-    isNumeric(value) ? field.integerIn(min, max)(value, where) : fail(Code.BadValue, `${where} must be a number`);
+    isNumeric(value) && !isNaNValue(value)
+      ? field.integerIn(min, max)(value, where)
+      : fail(Code.BadValue, `${where} must be a number`);
 
 function rescheduleExpiry(engine: Engine): void {
   clearTimeout(engine.expiryTimer);

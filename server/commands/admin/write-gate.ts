@@ -7,10 +7,9 @@ import { CLUSTER, allows } from '../auth/privileges.ts';
 import type { Command } from '../command.ts';
 import type { Operation } from '../operation.ts';
 
-function changesData({ name, writes }: Command, { request, transaction }: Operation): boolean {
+function changesData({ name, writes, endsTransaction }: Command, { request }: Operation): boolean {
   if (name === 'mapReduce') return getNested(request, ['out', 'inline']) === undefined;
-  if (name === 'commitTransaction') return Boolean(transaction?.changes.length);
-  if (name !== 'aggregate') return writes === true && name !== 'abortTransaction';
+  if (name !== 'aggregate') return writes === true && !endsTransaction;
   const pipeline = request.get('pipeline');
   const last = isArray(pipeline) && pipeline.at(-1);
   return last instanceof Doc && (last.has('$out') || last.has('$merge'));
@@ -26,9 +25,10 @@ export class WriteGate {
 
   /** Holds a command that writes until the lock is released. A transaction waits only briefly. */
   async pass(command: Command, operation: Operation): Promise<void> {
-    if (!changesData(command, operation)) return;
+    // The lock waits for a transaction that has written, so that one must be able to go on.
+    if (!changesData(command, operation) || operation.transaction?.changes.length) return;
     const limit = operation.engine.parameters.maxTransactionLockRequestTimeoutMillis;
-    const isLimited = operation.transaction !== undefined && !command.endsTransaction && limit >= 0;
+    const isLimited = operation.transaction !== undefined && limit >= 0;
     this.waiting.add(operation);
     try {
       while (this.lockCount > 0) {

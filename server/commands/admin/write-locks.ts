@@ -12,14 +12,18 @@ function unlock({ engine: { writeGate } }: Operation): void {
   if (--writeGate.lockCount === 0) writeGate.unlocked.notify();
 }
 
-/** Takes the lock, and waits for the writes that are under way. */
+/** Takes the lock, and waits for the writes and transactions that are under way. */
 async function lock(operation: Operation): Promise<void> {
-  const { writeGate, monitor } = operation.engine;
+  const { writeGate, monitor, transactions } = operation.engine;
   const isWriting = (): boolean =>
+    [...transactions.open.keys()].some(({ changes }) => changes.length > 0) ||
     [...monitor.running].some(([other, { command }]) => writeGate.isPassing(command, other));
   writeGate.lockCount++;
   try {
-    while (writeGate.lockCount > 0 && isWriting()) await operation.wait(undefined, WRITER_POLL_MS);
+    while (writeGate.lockCount > 0 && isWriting()) {
+      await operation.wait(undefined, WRITER_POLL_MS);
+      transactions.abortExpired();
+    }
   } catch (error) {
     if (writeGate.lockCount > 0) unlock(operation);
     throw error;
@@ -55,7 +59,6 @@ const fsyncUnlock = defineCommand({
 
 const setUserWriteBlockMode = defineCommand({
   name: 'setUserWriteBlockMode',
-  adminOnly: true,
   fields: {
     global: required(field.boolean),
     reason: field.oneOf<string>(...BLOCK_REASONS),

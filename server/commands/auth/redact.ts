@@ -23,5 +23,5 @@ export function redactCommand(command: Doc): Doc {
     if (name === secret) return HIDDEN;
     return NESTED_COMMANDS.includes(name) && value instanceof Doc ? redactCommand(value) : value;
   };
-  return command.entries().reduce((doc, [name, value], at) => doc.withValueAt(at, redact(name, value)), command);
+  return Doc.fromEntries(command.entries().map(([name, value]) => [name, redact(name, value)]));
 }

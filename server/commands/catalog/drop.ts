@@ -15,10 +15,13 @@ const NOT_ONE = 5255100;
 
 const DROPPABLE_SYSTEM_COLLECTIONS = [VIEWS_COLLECTION, 'system.js', 'system.profile'];
 
-function checkDroppable({ catalog }: Operation, namespace: Namespace): void {
+function checkDroppable({ catalog, engine }: Operation, namespace: Namespace): void {
   const { db, collection: name, full } = namespace;
   if (namespace.isSystem && !DROPPABLE_SYSTEM_COLLECTIONS.includes(name)) {
     fail(Code.IllegalOperation, `can't drop system collection ${full}`);
+  }
+  if (name === 'system.profile' && engine.monitor.profiler?.databases.get(db)?.level) {
+    fail(Code.IllegalOperation, 'turn off profiling before dropping system.profile collection');
   }
   if (name === VIEWS_COLLECTION && catalog.collectionsIn(db).some(({ settings }) => settings.timeSeries)) {
     fail(Code.CommandFailed, `cannot drop collection ${full} when time-series collections are present`);

@@ -24,6 +24,7 @@ import { compileQuery } from '../crud/query.ts';
 import { storedCollection, storedNamespace } from './storage-stats.ts';
 
 const CHUNKS_OUT_OF_ORDER = 10040;
+const CHUNK_NOT_BINARY = 50849;
 
 function* md5Of<T>(items: Stream<T>, bytesOf: (item: T) => Uint8Array): Work<string> {
   const hash = createHash('md5');
@@ -48,7 +49,6 @@ export const dbHash = defineCommand({
   name: 'dbHash',
   aliases: ['dbhash'],
   lenient: true,
-  reads: true,
   fields: { collections: field.any },
   async run(args, operation) {
     const started = monotonicNow();
@@ -90,7 +90,7 @@ export const filemd5 = defineCommand({
       md5Of(plan.run(), (chunk) => {
         if (!valuesEqual(chunk.get('n'), numChunks++)) fail(CHUNKS_OUT_OF_ORDER, 'chunks out of order');
         const data = chunk.get('data');
-        return data instanceof Binary ? data.bytes : fail(Code.TypeMismatch, "A chunk's data must be binary");
+        return data instanceof Binary ? data.bytes : fail(CHUNK_NOT_BINARY, "A chunk's data must be binary");
       }),
     );
     return Doc.of({ numChunks, md5 });

@@ -75,7 +75,8 @@ function profileCollection(operation: Operation): Collection {
   const { catalog, random } = operation.engine;
   const namespace = new Namespace(operation.db, 'system.profile');
   const existing = catalog.collection(namespace);
-  if (existing !== undefined) return existing;
+  if (existing?.settings.capped) return existing;
+  if (existing !== undefined) fail(Code.NamespaceExists, `${namespace.full} exists but isn't capped`);
   const created = Collection.create(namespace, random.uuid(), settingsOf(DEFAULT_OPTIONS, operation));
   catalog.add(created);
   return created;

@@ -9,6 +9,7 @@ import type { Collection } from '../../storage/collection.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { OrderedIndex } from '../../storage/ordered-index.ts';
+import { refuseView } from '../../storage/view.ts';
 import { Code, Doc, DocBuilder, Double, INT64_MAX, bsonSize, fail, valuesEqual } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
@@ -138,6 +139,8 @@ export const dataSize = defineCommand({
     const started = monotonicNow();
     const namespace = Namespace.parse(field.string(operation.request.valueAt(0), 'dataSize'));
     if ((min.size === 0) !== (max.size === 0)) fail(Code.BadValue, 'Only one of min or max specified');
+    if (operation.catalog.ownerOfBuckets(namespace) === namespace && operation.catalog.isViewLike(namespace))
+      refuseView(namespace);
     const collection = storedCollection(operation.catalog, namespace)?.fork();
     if (!collection?.count) return Doc.of({ size: 0n, numObjects: 0n, millis: 0n });
     const docs = min.size === 0 ? collection.records.values() : documentsBetween(collection, keyPattern, min, max);

@@ -10,7 +10,7 @@ import type { AggregationHost } from '../aggregate/host.ts';
 import { REPORTING } from '../explain/stages.ts';
 import type { Operation } from '../operation.ts';
 import { currentOperations } from './current-op.ts';
-import { STORAGE_STATS_FIELDS, storageStats, storedCollection } from './storage-stats.ts';
+import { STORAGE_STATS_FIELDS, storageStats, storedCollection, strictBoolean } from './storage-stats.ts';
 
 const OPTION_NOT_EMPTY = 31170;
 const COLL_STATS_NOT_DOCUMENT = 5447000;
@@ -20,8 +20,6 @@ const SENSITIVE_SUBTYPE = 8;
 const MIN_KEY_BYTES = 32;
 
 type Definition = StageDefinition<AggregationHost>;
-
-const strictBoolean = readingNull(field.boolean);
 
 function checkOnAdmin({ namespace }: StageContext<AggregationHost>, name: string): void {
   if (namespace.db === 'admin' && namespace.collection === undefined) return;

@@ -11,7 +11,7 @@ import { Code, Doc, bsonSize, fail, isTruthy } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
-import { separateIndexes, storedCollection, storedNamespace } from './storage-stats.ts';
+import { separateIndexes, storedCollection, storedNamespace, strictBoolean } from './storage-stats.ts';
 
 const INVALID_DATABASE_NAME = 13280;
 const EMPTY_DATABASE_NAME = 28539;
@@ -163,8 +163,8 @@ export const validateDBMetadata = defineCommand({
     apiParameters: required(
       field.struct({
         version: required(field.string),
-        strict: readingNull(field.boolean),
-        deprecationErrors: readingNull(field.boolean),
+        strict: strictBoolean,
+        deprecationErrors: strictBoolean,
       }),
     ),
     db: field.string,

@@ -13,7 +13,7 @@ import type { ReadConcern, WriteConcern } from './concern-fields.ts';
 /** MongoDB's `minSnapshotHistoryWindowInSeconds`. */
 const SNAPSHOT_WINDOW_SECONDS = 300;
 const MAX_CLOCK_DRIFT_SECONDS = 365 * 24 * 60 * 60;
-const SNAPSHOT_READERS = ['find', 'aggregate', 'distinct'];
+const SNAPSHOT_READERS = ['find', 'aggregate', 'distinct', 'dbHash'];
 
 /** A client may know a later time, say from before a restart, and causal consistency then needs the server to catch up. */
 function followClusterTime({ engine: { clock } }: Operation, gossip: Doc): void {
