@@ -8,7 +8,7 @@ import type { MaybeValue } from '../../values/index.ts';
 import type { Client } from '../client.ts';
 import type { Operation } from '../operation.ts';
 import { shownCommand } from './command-log.ts';
-import { collectionOf, namespaceOf } from './monitor.ts';
+import { collectionOf, commandOf, namespaceOf } from './monitor.ts';
 import type { Running } from './monitor.ts';
 import { opName } from './usage.ts';
 
@@ -81,7 +81,7 @@ function describeRunning(operation: Operation, { opid, command: { name }, starte
     microsecs_running: BigInt(micros),
     op: opName(name),
     ns: namespaceOf(operation.db, collectionOf(name, request) ?? (isListing(name) ? '$cmd.aggregate' : undefined)),
-    command: shownCommand(request),
+    command: commandOf(operation),
     planSummary: operation.stats.planSummary,
     cursor: cursor?.id ? describeCursor(cursor) : undefined,
     numYields: operation.deadline.yields,

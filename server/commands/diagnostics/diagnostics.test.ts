@@ -89,10 +89,12 @@ test('killOp ends a waiting getMore and its cursor', async (t) => {
   const { engine, db } = await deploy(t);
   const capped = await db.createCollection('capped', { capped: true, size: 4096 });
   await capped.insertOne({});
-  const cursor = capped.find({}, { tailable: true, awaitData: true, maxAwaitTimeMS: 60_000 });
+  const cursor = capped.find({}, { tailable: true, awaitData: true, maxAwaitTimeMS: 60_000, comment: 'tail' });
   await cursor.next();
   const failure = t.throwsAsync(cursor.next(), { code: 11601 });
-  t.like(await kill(db.admin(), { op: 'getmore' }), { cursor: { nDocsReturned: 1, tailable: true } });
+  t.like(await kill(db.admin(), { op: 'getmore', 'command.comment': 'tail' }), {
+    cursor: { nDocsReturned: 1, tailable: true },
+  });
   await failure;
   await until(() => engine.cursors.all().length === 0);
 });

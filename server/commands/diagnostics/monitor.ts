@@ -39,6 +39,12 @@ export function collectionOf(name: string, request: Doc): string | undefined {
 
 export const namespaceOf = (db: string, collection = '$cmd'): string => `${db}.${collection}`;
 
+/** A `getMore` without a comment has that of the command that opened its cursor. */
+export function commandOf({ request, cursor }: Operation): Doc {
+  const inherited = cursor === undefined || request.has('comment') ? undefined : cursor.origin.command.get('comment');
+  return shownCommand(inherited === undefined ? request : request.with('comment', inherited));
+}
+
 function errorCodeOf(reply: Doc): number | undefined {
   const writeErrors = reply.get('writeErrors');
   const code = isArray(writeErrors) ? getNested(writeErrors[0] as Doc, ['code']) : reply.get('code');
@@ -51,7 +57,7 @@ function entryOf(name: string, client: Client, request: Doc, reply: Doc, ms: num
     name,
     db: typeof db === 'string' ? startOfText(db) : '',
     collection: collectionOf(name, request),
-    command: shownCommand(request),
+    command: run ? commandOf(run) : shownCommand(request),
     connectionId: client.id,
     ok: !reply.has('errmsg'),
     code: errorCodeOf(reply),
