@@ -26,6 +26,29 @@ export interface ServerOptions {
   seed?: SeedSource;
   /** How to read `seed`. */
   seedOptions?: SeedOptions;
+  /** An integer that fixes `$rand`, `$sample`, shuffles, and the ids that the server and its `client()` generate. */
+  randomSeed?: number;
+  /** Fails a query whose filter no index serves, with code 291. */
+  requireIndexes?: boolean;
+  /** Shuffles each order that MongoDB does not promise. */
+  shuffleUnsorted?: boolean;
+}
+
+/** Where a fork listens. All else it takes from its parent. */
+export type ForkOptions = Pick<ServerOptions, 'port' | 'socket' | 'listen'>;
+
+/**
+ * A fork listens as its parent does, on a free port. The fork of a server on a Unix socket opens no port unasked.
+ * @internal
+ */
+export function optionsOfFork(parent: ServerOptions, given: ForkOptions): ServerOptions {
+  const unknown = Object.keys(given).find((name) => !['port', 'socket', 'listen'].includes(name));
+  if (unknown !== undefined) throw new TypeError(`Unknown fork option '${unknown}'`);
+  const { host, tls, auth, standalone, replicaSet, requireIndexes, shuffleUnsorted } = parent;
+  const hasPort = parent.listen !== false && parent.socket === undefined;
+  const { port, socket, listen = hasPort || port !== undefined || socket !== undefined } = given;
+  const tcp = listen && socket === undefined ? { host, tls } : {};
+  return { ...tcp, port, socket, listen, auth, standalone, replicaSet, requireIndexes, shuffleUnsorted };
 }
 
 /** What `typeof` may say of each option. */
@@ -40,6 +63,9 @@ const OPTION_TYPES: Record<keyof ServerOptions, readonly string[]> = {
   replicaSet: ['string'],
   seed: ['string', 'object'],
   seedOptions: ['object'],
+  randomSeed: ['number'],
+  requireIndexes: ['boolean'],
+  shuffleUnsorted: ['boolean'],
 };
 
 /** Refuses a misspelt or mistyped option, which would otherwise be ignored. */
@@ -65,6 +91,8 @@ export function checkOptions(options: ServerOptions): void {
   if (options.seedOptions !== undefined && options.seed === undefined) {
     throw new TypeError("The server option 'seedOptions' needs 'seed'");
   }
+  if (!Number.isSafeInteger(options.randomSeed ?? 0))
+    throw new TypeError("The server option 'randomSeed' must be an integer");
   if (typeof options.auth === 'object') checkMembers('auth', options.auth, ['username', 'password']);
   if (options.tls !== undefined) checkMembers('tls', options.tls, ['cert', 'key'], ['passphrase', 'ca']);
 }

@@ -19,6 +19,7 @@ export async function createRootUser(engine: Engine, { username, password }: Roo
   engine.disconnect(client);
   if (typeof failure === 'string') throw new TypeError(`The server option 'auth' is not valid: ${failure}`);
   engine.hasHadUsers = true;
+  engine.monitor.commands.clear();
 }
 
 /** What stands between a URI's scheme and its host. */

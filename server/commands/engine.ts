@@ -3,10 +3,12 @@ import { PlanCaches } from '../planner/plan-cache.ts';
 import { CursorRegistry } from '../sessions/cursor-registry.ts';
 import { SessionRegistry } from '../sessions/session-registry.ts';
 import { Transactions } from '../sessions/transactions.ts';
+import type { Catalog } from '../storage/catalog.ts';
 import { ChangeLog } from '../storage/change-log.ts';
 import { Clock } from '../storage/clock.ts';
 import { Random } from '../storage/random.ts';
 import { initialCatalog } from '../storage/system-collections.ts';
+import type { ObjectId } from '../values/index.ts';
 import { Parameters } from './admin/parameter-values.ts';
 import { WriteGate } from './admin/write-gate.ts';
 import { LOCAL_LINK } from './client.ts';
@@ -20,21 +22,28 @@ export interface EngineSettings {
   readonly replicaSet: string | undefined;
   /** Commands need a login, and the privileges for what they do. */
   readonly auth?: boolean;
+  readonly randomSeed?: number;
+  readonly requireIndexes?: boolean;
+  readonly shuffleUnsorted?: boolean;
 }
+
+/** The real time would make a seeded server's ids differ from run to run. */
+const SEEDED_ID_TIME = Date.UTC(2020, 0, 1);
 
 /** One server's whole state. It knows nothing of sockets. */
 export class Engine {
   readonly clock = new Clock();
-  readonly random = new Random();
-  readonly cursors = new CursorRegistry(this.clock, this.random);
-  readonly catalog = initialCatalog(this.random);
+  readonly random: Random;
+  /** Their ids must not repeat when a seeded generator is wound back. */
+  readonly cursors = new CursorRegistry(this.clock, new Random());
+  readonly catalog: Catalog;
   readonly planCaches = new PlanCaches();
   readonly clients = new Set<Client>();
   /** Every committed change passes through it. */
   readonly changes: ChangeLog;
   readonly transactions: Transactions = new Transactions(this);
   readonly sessions = new SessionRegistry(this.clock, this.cursors, this.transactions);
-  readonly failPoints = new FailPoints(this.random);
+  readonly failPoints: FailPoints;
   readonly monitor = new Monitor(this.clock);
   readonly parameters = new Parameters();
   readonly writeGate = new WriteGate();
@@ -48,7 +57,16 @@ export class Engine {
   clientsSeen = 0;
 
   constructor(readonly settings: EngineSettings) {
+    this.random = new Random(settings.randomSeed);
+    this.catalog = initialCatalog(this.random);
+    this.failPoints = new FailPoints(this.random);
     this.changes = new ChangeLog(this.clock, settings.replicaSet !== undefined);
+  }
+
+  newObjectId(): ObjectId {
+    const { clock, random, settings } = this;
+    if (settings.randomSeed === undefined) return random.objectId(clock.now());
+    return random.objectId(clock.stoppedAt ?? SEEDED_ID_TIME + clock.offset);
   }
 
   connect(serverAddress: string, clientAddress: string, link = LOCAL_LINK): Client {

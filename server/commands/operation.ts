@@ -55,6 +55,7 @@ export class Operation implements Runtime {
   ) {
     this.catalog = engine.catalog;
     this.stats.refusesScans = engine.parameters.notablescan;
+    this.stats.requiresIndexes = engine.settings.requireIndexes === true;
     this.readClock();
   }
 
@@ -73,6 +74,10 @@ export class Operation implements Runtime {
     return this.generic.apiStrict === true;
   }
 
+  get shuffles(): boolean {
+    return this.engine.settings.shuffleUnsorted === true;
+  }
+
   get userRoles(): readonly Value[] {
     return this.client.login?.roleDocs(this.engine.catalog) ?? [];
   }
@@ -86,7 +91,7 @@ export class Operation implements Runtime {
   useSession(id: Binary): Session {
     const { engine, client } = this;
     const connection = engine.clients.has(client) ? client : undefined;
-    return engine.sessions.use(id, this.sessionUser, Number(this.now.millis), connection);
+    return engine.sessions.use(id, this.sessionUser, engine.clock.realNow(), connection);
   }
 
   /** Waits for the signal, or for so long. It fails on `maxTimeMS`, on a kill, and when the connection closes. */
@@ -138,7 +143,7 @@ export class Operation implements Runtime {
   }
 
   newObjectId(): ObjectId {
-    return this.engine.random.objectId(this.engine.clock.now());
+    return this.engine.newObjectId();
   }
 
   newUuid(): Binary {
@@ -146,7 +151,7 @@ export class Operation implements Runtime {
   }
 
   nextTimestamp(): Timestamp {
-    return this.engine.clock.tick();
+    return this.engine.clock.stamp();
   }
 
   checkInterrupt(): void {

@@ -13,6 +13,8 @@ export interface Runtime {
   readonly apiStrict: boolean;
   /** Open only for a command that may run JavaScript. */
   readonly sandbox?: Sandbox;
+  /** Whether each order that MongoDB does not promise is to be shuffled. */
+  readonly shuffles?: boolean;
   /** From the server's generator, in [0, 1). */
   random(): number;
   newObjectId(): ObjectId;

@@ -55,7 +55,11 @@ export class PlanCache {
 /** A server's plan caches. Each goes when its collection does. */
 export class PlanCaches {
   /** A collection and its forks have the very same UUID object. */
-  private readonly byUuid = new WeakMap<Binary, PlanCache>();
+  private byUuid = new WeakMap<Binary, PlanCache>();
+
+  clear(): void {
+    this.byUuid = new WeakMap();
+  }
 
   existing(collection: Collection): PlanCache | undefined {
     return this.byUuid.get(collection.uuid);

@@ -16,6 +16,7 @@ import { collectionScanNode, completePlan, emptyNode } from './nodes/documents.t
 import { ExpressScan } from './nodes/fetch.ts';
 import { Execution } from './nodes/node.ts';
 import type { Access, PlanNode } from './nodes/node.ts';
+import { isShuffled, shuffleNode } from './nodes/shuffle.ts';
 import type { IndexFilter } from './plan-cache.ts';
 import type { Query, StoredQuery } from './query.ts';
 import { shapeOf } from './shape.ts';
@@ -101,11 +102,21 @@ function planStored(query: StoredQuery): QueryPlan {
     : planFrom(query, candidatesFor(query, usableIndexes(query, indexFilter)));
 }
 
+/** The skip and the limit come after the shuffle, since which documents they leave is not promised either. */
+function planShuffled(query: StoredQuery): QueryPlan {
+  const { root, trials } = planStored({
+    ...query,
+    skip: 0,
+    limit: undefined,
+    reads: query.sort ? undefined : query.reads,
+  });
+  return new QueryPlan(query, completePlan(query, { node: shuffleNode(query, root), sorted: true }), trials);
+}
+
 /** Chooses how to read a collection. Every read of stored documents starts here. */
 export function planQuery(query: Query): QueryPlan {
   checkHints(query);
   if (query.collection === undefined) checkTextWithoutCollection(query);
-  return query.collection === undefined
-    ? new QueryPlan(query, emptyNode('nonExistentNamespace'))
-    : planStored(query as StoredQuery);
+  if (query.collection === undefined) return new QueryPlan(query, emptyNode('nonExistentNamespace'));
+  return (isShuffled(query as StoredQuery) ? planShuffled : planStored)(query as StoredQuery);
 }

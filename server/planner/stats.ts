@@ -11,6 +11,8 @@ export class QueryStats {
   collectionScans: Map<string, number> | undefined = undefined;
   /** Set before planning. A filter that no index serves is then an error. */
   refusesScans = false;
+  /** The same, but `explain` and a `$natural` hint may still scan. */
+  requiresIndexes = false;
   /** A plan sorted in memory. */
   hasSortStage = false;
   /** The first plan that ran. */

@@ -30,7 +30,7 @@ export class CursorRegistry {
     this.expireIdle();
     // Beyond 2^53, as MongoDB's are, so that a client that mishandles int64 fails here too.
     cursor.id ||= (BigInt((this.random.word() >>> 2) | 0x40000000) << 32n) | BigInt(this.random.word() >>> 0);
-    cursor.lastUsed = this.clock.now();
+    cursor.lastUsed = this.clock.realNow();
     cursor.origin.deadline.suspend();
     this.cursors.delete(cursor.id);
     this.cursors.set(cursor.id, cursor);
@@ -48,7 +48,7 @@ export class CursorRegistry {
   }
 
   private expireIdle(): void {
-    const cutoff = this.clock.now() - this.idleTimeoutMs;
+    const cutoff = this.clock.realNow() - this.idleTimeoutMs;
     for (const cursor of this.cursors.values()) {
       if (cursor.lastUsed > cutoff) return;
       if (!cursor.inUse && !cursor.origin.noTimeout) this.kill(cursor);

@@ -27,7 +27,7 @@ export class SessionRegistry {
   ) {}
 
   all(): Session[] {
-    this.expireIdle(this.clock.now());
+    this.expireIdle(this.clock.realNow());
     return [...this.sessions.values()];
   }
 

@@ -30,7 +30,7 @@ export class Session {
   constructor(
     readonly id: Binary,
     readonly user: string,
-    /** By the server's clock. */
+    /** By the real time. */
     public lastUse: number,
   ) {}
 

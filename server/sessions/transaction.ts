@@ -48,7 +48,7 @@ export class Transaction {
     readonly author: ChangeAuthor,
     readonly catalog: Catalog,
     readonly readConcernLevel: string,
-    /** By the server's clock. */
+    /** By the real time. */
     readonly startedAt: number,
   ) {
     catalog.onAccess = (namespace) => this.used.add(namespace.full);

@@ -59,7 +59,7 @@ export class Transactions {
   /** Runs whenever an open transaction could matter, so expiry needs no timer. */
   abortExpired(): void {
     if (this.open.size === 0) return;
-    const cutoff = this.host.clock.now() - this.lifetimeSeconds * 1000;
+    const cutoff = this.host.clock.realNow() - this.lifetimeSeconds * 1000;
     for (const transaction of this.open.keys()) {
       if (transaction.startedAt > cutoff) return;
       this.abort(transaction, new ServerError(Code.TransactionExceededLifetimeLimitSeconds, 'The transaction expired'));

@@ -13,13 +13,22 @@ export class Catalog {
 
   /** An independent copy. Its cost grows with the number of collections, not with their data. */
   fork(): Catalog {
-    const copy = new Catalog();
-    for (const [db, collections] of this.databases) {
-      const forks = new Map<string, Collection>();
-      for (const [name, collection] of collections) forks.set(name, collection.fork());
-      copy.databases.set(db, forks);
-    }
-    return copy;
+    return this.copyWith((collection) => collection.fork());
+  }
+
+  /** A fork that will never be merged back, as a transaction's is. */
+  detach(): Catalog {
+    return this.copyWith((collection) => collection.detach());
+  }
+
+  /** Drops every collection, and takes over those of `other`. */
+  replaceWith(other: Catalog): void {
+    for (const collection of this.allCollections()) this.remove(collection);
+    for (const [db, collections] of other.databases) this.databases.set(db, collections);
+  }
+
+  allCollections(): Collection[] {
+    return this.databaseNames().flatMap((db) => this.collectionsIn(db));
   }
 
   databaseNames(): string[] {
@@ -59,6 +68,16 @@ export class Catalog {
     const { db, collection: name } = namespace;
     const owner = name.startsWith(BUCKETS_PREFIX) && this.databases.get(db)?.get(name.slice(BUCKETS_PREFIX.length));
     return owner && owner.settings.timeSeries ? owner.namespace : namespace;
+  }
+
+  private copyWith(copyOf: (collection: Collection) => Collection): Catalog {
+    const copy = new Catalog();
+    for (const [db, collections] of this.databases) {
+      const copies = new Map<string, Collection>();
+      for (const [name, collection] of collections) copies.set(name, copyOf(collection));
+      copy.databases.set(db, copies);
+    }
+    return copy;
   }
 
   /** MongoDB has documents in some collections that do not exist here. They must not read as empty. */

@@ -29,11 +29,22 @@ function keepable(change: Change): Change {
   return { ...change, dropped: undefined };
 }
 
+/** Keeps committed changes on a disk. All but `append` throw a `ServerError` if the disk fails. */
+export interface Journal {
+  /** Is given each commit whole, just after it was applied. */
+  append(changes: readonly Change[]): void;
+  /** Returns once all that was appended would outlive the process or, with `sync`, the machine's power. */
+  flush(sync: boolean): void;
+  /** Stores the data anew. */
+  replace(): void;
+}
+
 /** A change's position counts from the server's start, so it outlasts the trimming of the history. */
 export class ChangeLog {
   readonly grew = new Signal();
-  /** Is given each commit whole, as it happens. */
-  onCommit: ((changes: readonly Change[], time: Timestamp) => void) | undefined = undefined;
+  journal: Journal | undefined = undefined;
+  /** When the data was last replaced wholesale. No read can go back beyond that. */
+  replacedAt: Timestamp | undefined = undefined;
   /** The position of the oldest change that is kept. */
   start = 0;
   /** The time of the latest change that is not kept. */
@@ -80,8 +91,8 @@ export class ChangeLog {
   /** Records changes that were just applied, as one step of cluster time. */
   commit(changes: readonly Change[], author?: ChangeAuthor): void {
     const wallTime = this.clock.now();
-    const time = this.clock.tick(wallTime);
-    this.onCommit?.(changes, time);
+    const time = this.clock.tick();
+    this.journal?.append(changes);
     if (this.keepsHistory) {
       for (let ordinal = 0; ordinal < changes.length; ordinal++) {
         const change = keepable(changes[ordinal]);
@@ -93,13 +104,11 @@ export class ChangeLog {
     this.grew.notify();
   }
 
-  /** For when the data is replaced wholesale. Whoever then reads from before gets an error. */
-  forgetAll(): void {
-    this.start = this.offset = this.end + 1;
-    this.entries = [];
-    this.bytes = 0;
-    this.lostUpTo = this.clock.tick();
+  /** Records that the data was just replaced wholesale, of which change streams hear nothing. */
+  commitReplacement(): void {
+    this.replacedAt = this.clock.tick();
     this.grew.notify();
+    this.journal?.replace();
   }
 
   private forgetOldest(): void {

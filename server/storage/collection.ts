@@ -11,7 +11,7 @@ import { Tree } from '../values/tree.ts';
 import { clusteredIndexDefinition, idIndexDefinition } from './index-definition.ts';
 import type { IndexDefinition } from './index-definition.ts';
 import type { Namespace } from './namespace.ts';
-import { OrderedIndex, recordIdIn } from './ordered-index.ts';
+import { OrderedIndex, noUsage, recordIdIn } from './ordered-index.ts';
 import type { RecordId } from './ordered-index.ts';
 import type { CollectionSettings } from './settings.ts';
 import { bucketsOf } from './time-series.ts';
@@ -67,6 +67,14 @@ export class Collection {
     const copy = new Collection(namespace, uuid, this.settings, this.contents, this.recordIds);
     this.shared = copy.shared = true;
     return copy;
+  }
+
+  /** A fork for another server or another time: it has its own record ids and index statistics. */
+  detach(): Collection {
+    const { records, indexes, dataSize } = this.contents;
+    const unused = indexes.map((index) => index.clone(index.definition, noUsage()));
+    const contents = { records: records.clone(), indexes: unused, dataSize };
+    return new Collection(this.namespace, this.uuid, this.settings, contents, { ...this.recordIds });
   }
 
   /** For reading only. */

@@ -31,6 +31,7 @@ function undo(change: Change, catalog: Catalog): boolean {
 export function catalogAt(live: Catalog, log: ChangeLog, time: Timestamp): Catalog {
   log.retain();
   if (compareValues(time, log.lostUpTo ?? log.beganAt) < 0) tooOld(time);
+  if (log.replacedAt !== undefined && compareValues(time, log.replacedAt) < 0) tooOld(time);
   const catalog = live.fork();
   for (let position = log.end - 1; position >= log.start; position--) {
     const entry = log.at(position)!;

@@ -30,6 +30,8 @@ export interface IndexUsage {
   since: number;
 }
 
+export const noUsage = (): IndexUsage => ({ operations: 0, since: dateNow() });
+
 /** An index's entries, in a copy-on-write tree. */
 export class OrderedIndex implements ArrayObserver {
   /** Ignores the record ids of entries. */
@@ -41,7 +43,7 @@ export class OrderedIndex implements ArrayObserver {
     public entries = new Tree<IndexEntry, undefined>(undefined, entryOrder(definition)),
     /** The paths at which an indexed document has ever had an array. If there is one, the index is multikey. */
     public arrayPaths = new Set<string>(),
-    readonly usage: IndexUsage = { operations: 0, since: dateNow() },
+    readonly usage = noUsage(),
   ) {
     this.compareKeys = keyOrder(definition.columns);
   }
@@ -64,9 +66,9 @@ export class OrderedIndex implements ArrayObserver {
   }
 
   /** @param definition must make the same keys */
-  clone(definition = this.definition): OrderedIndex {
+  clone(definition = this.definition, usage = this.usage): OrderedIndex {
     this.ownsArrayPaths = false;
-    return new OrderedIndex(definition, this.entries.clone(), this.arrayPaths, this.usage);
+    return new OrderedIndex(definition, this.entries.clone(), this.arrayPaths, usage);
   }
 
   /** The keys of a document that is about to be written. */

@@ -9,8 +9,8 @@ export class Random {
   private b: number;
   private c = 0x9e3779b9 | 0;
   private rounds = 1;
-  private readonly machine: number;
-  private readonly process: number;
+  private machine: number;
+  private process: number;
   private objectIdCount: number;
 
   constructor(seed = Math.random() * Number.MAX_SAFE_INTEGER) {
@@ -21,6 +21,20 @@ export class Random {
     this.process = this.word() << 24;
     // Starts low, so that the 24-bit counter does not wrap and ids sort in the order they were made.
     this.objectIdCount = this.word() & 0xffff;
+  }
+
+  copy(): Random {
+    return new Random(0).continueAs(this);
+  }
+
+  /** From now on it gives what `other` would. */
+  continueAs(other: Random): this {
+    return Object.assign(this, other);
+  }
+
+  /** The seed of another sequence, one for each `number`. This sequence is left as it is. */
+  branchSeed(number: number): number {
+    return new Random(Math.floor(this.copy().fraction() * 2 ** 52) + number).fraction() * 2 ** 53;
   }
 
   /** A signed 32-bit integer. */

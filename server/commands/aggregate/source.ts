@@ -58,7 +58,8 @@ function takeQuery(stages: Stage[], context: PipelineContext): LeadingQuery {
 const COST_OF_A_QUERY = 50;
 
 function prober(query: Pick<Query, 'collection' | 'context' | 'stats'>): PipelineSource['probe'] {
-  let budget = query.collection?.count ?? 0;
+  // A hash table would hide that the join has no index.
+  let budget = query.stats.requiresIndexes ? Infinity : (query.collection?.count ?? 0);
   function* run(filter: Filter): Stream {
     const before = query.stats.docsExamined;
     yield* planQuery({ ...query, filter }).run();

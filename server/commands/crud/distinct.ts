@@ -1,5 +1,6 @@
 import { field, required } from '../../language/fields.ts';
 import type { Parsed } from '../../language/fields.ts';
+import { inAnyOrder } from '../../language/shuffle.ts';
 import { PAUSE } from '../../language/stream.ts';
 import type { Stream, Work } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
@@ -84,9 +85,9 @@ export const distinct = defineCommand({
     if (view) {
       const values = await operation.complete(distinctValues(view.run(), args.key.split('.'), view.collator));
       // On a view, MongoDB's `ok` is an int32.
-      return Doc.of({ values, ok: 1 });
+      return Doc.of({ values: inAnyOrder(values, operation), ok: 1 });
     }
     const work = distinctValues(planQuery(query).run(), args.key.split('.'), query.context.collator);
-    return Doc.of({ values: await operation.complete(work) });
+    return Doc.of({ values: inAnyOrder(await operation.complete(work), operation) });
   },
 });

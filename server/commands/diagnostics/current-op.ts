@@ -49,7 +49,7 @@ function describeTransaction({ txnNumber }: Session, transaction: Transaction, {
   return Doc.of({
     parameters: Doc.of({ txnNumber, autocommit: false, readConcern }),
     startWallClockTime: isoTime(startedAt),
-    timeOpenMicros: BigInt(Math.round((engine.clock.now() - startedAt) * 1000)),
+    timeOpenMicros: BigInt(Math.round((engine.clock.realNow() - startedAt) * 1000)),
     expiryTime: isoTime(startedAt + engine.transactions.lifetimeSeconds * 1000),
   });
 }
@@ -97,7 +97,7 @@ const isListing = (name: string): boolean => name === 'aggregate' || name === 'c
 
 export function currentOperations(asker: Operation, selection: Selection): Doc[] {
   const { engine, client } = asker;
-  const now = engine.clock.now();
+  const now = engine.clock.realNow();
   const host = client.serverAddress;
   const seesAll = selection.allUsers || !engine.settings.auth;
   const shows = (userId: string | undefined): boolean => seesAll || userId === client.login?.user.id;

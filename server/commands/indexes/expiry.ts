@@ -24,8 +24,7 @@ const expires = ({ definition }: OrderedIndex): boolean =>
 
 function expiringCollections({ catalog }: Engine): Collection[] {
   return catalog
-    .databaseNames()
-    .flatMap((db) => catalog.collectionsIn(db))
+    .allCollections()
     .filter((collection) => collection.indexes.some(expires) || lifetimeOf(collection) !== undefined);
 }
 

@@ -5,7 +5,7 @@ import { Blocked } from '../../sessions/transactions.ts';
 import type { Doc } from '../../values/index.ts';
 import type { Operation } from '../operation.ts';
 
-/** A test may move the server's clock, so a waiter looks now and then whether the transaction has expired. */
+/** A transaction's expiry has no timer, so a waiter looks now and then. */
 const EXPIRY_CHECK_MS = 100;
 
 async function outwait(operation: Operation, { holder }: Blocked): Promise<void> {

@@ -22,7 +22,7 @@ function followClusterTime({ engine: { clock } }: Operation, gossip: Doc): void 
     fail(time === undefined ? Code.NoSuchKey : Code.TypeMismatch, '$clusterTime needs a timestamp in clusterTime');
   }
   if (compareValues(time, clock.clusterTime) <= 0) return;
-  if (time.seconds > clock.now() / 1000 + MAX_CLOCK_DRIFT_SECONDS) {
+  if (time.seconds > clock.realNow() / 1000 + MAX_CLOCK_DRIFT_SECONDS) {
     fail(Code.ClusterTimeFailsRateLimiter, "The cluster time is too far from this server's clock");
   }
   clock.catchUp(time);

@@ -93,7 +93,7 @@ test('sessions are listed, killed and expired', async (t) => {
     await t.throwsAsync(session.commitTransaction(), { code: 251 });
   }
   t.true(await isListed());
-  engine.clock.now = () => Date.now() + 31 * 60_000;
+  engine.clock.realNow = () => Date.now() + 31 * 60_000;
   t.false(await isListed());
 });
 

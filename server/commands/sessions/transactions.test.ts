@@ -151,7 +151,7 @@ test("a wait ends on maxTimeMS, and on the transaction's expiry", async (t) => {
   await t.throwsAsync(set(1, 12, { maxTimeMS: 20 }), { code: 50 });
   const outside = set(1, 13);
   await someoneIsBlocked(engine);
-  engine.clock.now = () => Date.now() + 61_000;
+  engine.clock.realNow = () => Date.now() + 61_000;
   await outside;
   await t.throwsAsync(a.session.commitTransaction(), { code: 251 });
   t.deepEqual(await values(), [13, 20]);

@@ -75,7 +75,7 @@ function startTransaction(operation: Operation, session: Session, txnNumber: big
   const level = generic.readConcern?.level ?? 'local';
   engine.transactions.begin(
     session,
-    new Transaction({ lsid: session.lsid, txnNumber }, catalog, level, engine.clock.now()),
+    new Transaction({ lsid: session.lsid, txnNumber }, catalog, level, engine.clock.realNow()),
   );
 }
 

@@ -1,6 +1,8 @@
 import { Code, DocBuilder, ValueSet, fail, isArray, typeName } from '../../values/index.ts';
-import type { Collator, MaybeValue, Value } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
+import type { QueryContext } from '../context.ts';
 import { mergeInto } from '../expression/operators/object.ts';
+import { inAnyOrder } from '../shuffle.ts';
 import { MemoryBudget } from './reducer.ts';
 import type { Reducer } from './reducer.ts';
 
@@ -30,8 +32,11 @@ export class DistinctList implements Reducer {
   private readonly members: ValueSet;
   private readonly budget: MemoryBudget;
 
-  constructor(name: string, collator: Collator | undefined) {
-    this.members = new ValueSet([], collator);
+  constructor(
+    name: string,
+    private readonly context: QueryContext,
+  ) {
+    this.members = new ValueSet([], context.collator);
     this.budget = new MemoryBudget(name);
   }
 
@@ -43,7 +48,7 @@ export class DistinctList implements Reducer {
   }
 
   result(): Value {
-    return this.members.values.slice();
+    return inAnyOrder(this.members.values.slice(), this.context.runtime);
   }
 }
 

@@ -3,7 +3,7 @@ import { isAlwaysTrue } from '../../language/match/index.ts';
 import type { Sort } from '../../language/sort/index.ts';
 import { sliceStream } from '../../language/stream.ts';
 import { INTERNAL_DATABASES } from '../../storage/namespace.ts';
-import { Code, fail, MAX_OPERATOR_BYTES, narrowestInteger } from '../../values/index.ts';
+import { Code, Doc, fail, formatValue, MAX_OPERATOR_BYTES, narrowestInteger } from '../../values/index.ts';
 import { describeFilter } from '../describe-filter.ts';
 import { scanNaturally } from '../ordered-scan.ts';
 import type { Query, StoredQuery } from '../query.ts';
@@ -13,13 +13,24 @@ export function emptyNode(reason: 'nonExistentNamespace' | 'predicateEvaluatesTo
   return { stage: 'EOF', details: () => ({ type: reason }), run: () => [] };
 }
 
+function checkScanAllowed(query: StoredQuery): void {
+  const {
+    collection: { namespace },
+    filter,
+    hint,
+    stats,
+  } = query;
+  const lacksIndex = stats.requiresIndexes && !stats.explaining && !(hint instanceof Doc && hint.has('$natural'));
+  if (!(stats.refusesScans || lacksIndex) || namespace.isSystem || INTERNAL_DATABASES.includes(namespace.db)) return;
+  const setting = stats.refusesScans ? 'notablescan' : 'requireIndexes';
+  const subject = `the filter ${formatValue(filter.spec)} on ${namespace.full}`;
+  fail(Code.NoQueryExecutionPlans, `No index serves ${subject}, and '${setting}' is set`);
+}
+
 export function collectionScanNode(query: StoredQuery, direction: number): PlanNode {
   const { collection, filter } = query;
-  const { namespace } = collection;
   const filtered = !isAlwaysTrue(filter.root);
-  if (filtered && query.stats.refusesScans && !namespace.isSystem && !INTERNAL_DATABASES.includes(namespace.db)) {
-    fail(Code.NoQueryExecutionPlans, `No index serves the filter on ${namespace.full}, and 'notablescan' is set`);
-  }
+  if (filtered) checkScanAllowed(query);
   return {
     stage: 'COLLSCAN',
     measures: ['docsExamined'],

@@ -1,5 +1,6 @@
 import { ValueSet, compareValues, fail, isNullish, isTruthy } from '../../../values/index.ts';
 import type { Collator, Value } from '../../../values/index.ts';
+import { inAnyOrder } from '../../shuffle.ts';
 import { ELEMENT_BYTES, StepCounter, checkMemory } from '../limits.ts';
 import { arrayOperand, compileArrayOperands } from '../operands.ts';
 import { binary, compileOperands, unary } from '../operator.ts';
@@ -55,7 +56,10 @@ function combining(code: number, combine: (arrays: Items[], collator: Collator |
       const members = combine(arrays, collator);
       checkMemory(members.length * ELEMENT_BYTES, name);
       steps.count(members.length);
-      return members.toSorted((a, b) => compareValues(a, b, collator));
+      return inAnyOrder(
+        members.toSorted((a, b) => compareValues(a, b, collator)),
+        runtime,
+      );
     };
   };
 }
@@ -104,10 +108,10 @@ const setIsSubset: Operator = (argument, compiler, name) => {
 export const setOperators: Operators = {
   $allElementsTrue: unary((value, name) => arrayOperand(value, ALL_TRUE_NOT_ARRAY, name).every(isTruthy)),
   $anyElementTrue: unary((value, name) => arrayOperand(value, ANY_TRUE_NOT_ARRAY, name).some(isTruthy)),
-  $setDifference: binary((left, right, name, { collator }) => {
+  $setDifference: binary((left, right, name, { collator, runtime }) => {
     if (isNullish(left) || isNullish(right)) return null;
     const items = arrayOperand(left, MINUEND_NOT_ARRAY, name);
-    return difference(items, arrayOperand(right, SUBTRAHEND_NOT_ARRAY, name), collator);
+    return inAnyOrder(difference(items, arrayOperand(right, SUBTRAHEND_NOT_ARRAY, name), collator), runtime);
   }),
   $setEquals: setEquals,
   $setIntersection: combining(INTERSECTION_NOT_ARRAY, intersection),

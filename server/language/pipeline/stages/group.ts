@@ -2,6 +2,7 @@ import { Doc, Shape, ValueMap, fail, isNumeric } from '../../../values/index.ts'
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import type { Accumulation } from '../../accumulator/accumulator.ts';
 import { compileExpression } from '../../expression/compile.ts';
+import { streamInAnyOrder } from '../../shuffle.ts';
 import { PAUSE, collect, mapStream, streamOf } from '../../stream.ts';
 import { metered, spillMeter } from '../memory.ts';
 import type { PipelineContext, Stage, StageDefinition } from '../stage.ts';
@@ -65,10 +66,11 @@ export function groupBy(keyOf: KeyOf, output: Doc, context: PipelineContext): St
         for (let i = 0; i < group.length; i++) group[i].add(doc);
       }
       let next = 0;
-      const results = mapStream(
+      const inFirstOrder = mapStream(
         streamOf(groups.keys),
         (key) => new Doc(shape, [key, ...groups.values[next++].map(resultOf)]),
       );
+      const results = streamInAnyOrder(inFirstOrder, context.runtime);
       const meter = spillMeter('$group', context);
       // The groups' size is that of their results, and it must be known before the first one leaves.
       yield* meter === undefined ? results : streamOf(yield* collect(metered(results, meter)));

@@ -1,4 +1,5 @@
 import { Doc, fail } from '../../../values/index.ts';
+import { streamInAnyOrder } from '../../shuffle.ts';
 import { compileSort } from '../../sort/index.ts';
 import type { Sort } from '../../sort/index.ts';
 import { meteredSort, spillMeter } from '../memory.ts';
@@ -13,7 +14,7 @@ function sorting(sort: Sort, context: PipelineContext, limit?: number): Stage {
     keepsField: limit === undefined ? () => true : undefined,
     absorb: ({ query }) =>
       query?.kind === 'limit' ? sorting(sort, context, Math.min(query.count, limit ?? Infinity)) : undefined,
-    run: (input) => meteredSort(sort, input, limit, spillMeter('$sort', context)),
+    run: (input) => meteredSort(sort, streamInAnyOrder(input, context.runtime), limit, spillMeter('$sort', context)),
   };
 }
 
