@@ -34,8 +34,8 @@ export function adoptData(engine: Engine, source: Catalog): void {
 /** Ends what rests on the old data. Change streams and a driver's monitoring carry on. */
 function endWork({ monitor, transactions, cursors }: Engine): void {
   const reason = new ServerError(Code.Interrupted, "The server's data was replaced by reset() or restore()");
-  for (const [{ tail, deadline }, { name }] of monitor.running) {
-    if (name !== 'hello' && !tail?.isChangeStream) deadline.kill(reason);
+  for (const [{ tail, deadline }, { command }] of monitor.running) {
+    if (command.name !== 'hello' && !tail?.isChangeStream) deadline.kill(reason);
   }
   for (const transaction of transactions.open.keys()) transactions.abort(transaction);
   cursors.killWhere(({ origin }) => !origin.tail?.isChangeStream);
