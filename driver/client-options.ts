@@ -16,6 +16,7 @@ import {
 import { conceal, SECRET_OPTIONS } from './connection-string/secrets.ts';
 import type { DnsClient } from './connection-string/srv.ts';
 import { MongoCompatibilityError, MongoParseError } from './errors/errors.ts';
+import { LOGGING_OPTION_NAMES, type LoggingOptions, logsCommands } from './logging.ts';
 import { BSON_OPTION_NAMES, type BSONSerializeOptions } from './transport/serializer.ts';
 
 export const ServerApiVersion = Object.freeze({ v1: '1' } as const);
@@ -53,7 +54,8 @@ export const TLS_OPTION_NAMES = [
 type TlsOptions = Pick<ConnectionOptions, (typeof TLS_OPTION_NAMES)[number]>;
 
 /** Every option of a connection string, which these override, and some that a string cannot hold. */
-export interface MongoClientOptions extends Omit<UriOptions, 'readPreference'>, BSONSerializeOptions, TlsOptions {
+export interface MongoClientOptions
+  extends Omit<UriOptions, 'readPreference'>, BSONSerializeOptions, LoggingOptions, TlsOptions {
   auth?: { username?: string; password?: string };
   readPreference?: ReadPreferenceLike;
   readConcern?: ReadConcernLike;
@@ -80,6 +82,7 @@ const OBJECT_ONLY_OPTIONS = new Set<string>([
   ...['dnsClient', 'lookup', 'family', 'pkFactory', 'forceServerObjectId', 'minHeartbeatFrequencyMS'],
   ...TLS_OPTION_NAMES,
   ...BSON_OPTION_NAMES,
+  ...LOGGING_OPTION_NAMES,
 ]);
 
 const DEFAULTS = {
@@ -173,6 +176,7 @@ export function resolveOptions(uri: ConnectionString, given: GivenOptions, hosts
     tls: uri.isSrvProtocol || impliesTls,
     dnsClient: uri.dnsClient,
     ...plain,
+    monitorCommands: given.monitorCommands || logsCommands(given),
     hosts,
     srvHost: uri.isSrvProtocol ? uri.hosts[0] : undefined,
     dbName: uri.database ?? 'test',

@@ -11,6 +11,7 @@ import { type ConnectionString, resolveSrv } from './connection-string/connectio
 import { systemDns } from './connection-string/srv.ts';
 import { MongoNotConnectedError } from './errors/errors.ts';
 import type { EventSink } from './events.ts';
+import { startLogging } from './logging.ts';
 import { type ClusterTime, laterClusterTime } from './sessions/cluster-time.ts';
 import { ServerSessionPool } from './sessions/server-session.ts';
 import { HelloMonitor } from './topology/monitor.ts';
@@ -40,6 +41,7 @@ export class ClientCore {
   /** The latest that any server has told us. Each command carries it on, which is how routers keep in step. */
   clusterTime?: ClusterTime;
   lastRequestId = 0;
+  lastOperationId = 0;
   /** From `close()` until the next `connect()`. */
   isClosed = false;
   readonly #uri: ConnectionString;
@@ -54,6 +56,7 @@ export class ClientCore {
     this.#network = connect ? { dial: (connection) => connection.own(connect()) } : SOCKETS;
     this.options = resolveOptions(uri, this.#given, uri.isSrvProtocol ? [] : uri.hosts.map(normalizeAddress));
     this.events = events;
+    startLogging(events, this.options);
     this.isInProcess = connect !== undefined;
   }
 

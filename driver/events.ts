@@ -1,12 +1,15 @@
 // The events of a `MongoClient`. Durations are in milliseconds.
 import type { Document, ObjectId } from 'bson';
 import type { EventEmitter } from 'node:events';
+import type { ReadPreference } from './concerns/read-preference.ts';
 import type { ServerDescription } from './topology/server-description.ts';
 import type { TopologyDescription } from './topology/topology-description.ts';
 
 interface CommandEvent {
   /** The same in a command's started event and in the one that ends it. */
   requestId: number;
+  /** The same in all the commands of one call, such as a bulk write's. */
+  operationId: number;
   commandName: string;
   databaseName: string;
   address: string;
@@ -60,7 +63,15 @@ export interface ServerDescriptionChangedEvent extends ServerEvent {
   newDescription: ServerDescription;
 }
 
-export interface ServerHeartbeatEvent {
+export interface ServerSelectionEvent {
+  /** The name of the command. */
+  operation: string;
+  operationId: number;
+  selector: ReadPreference;
+  topologyDescription: TopologyDescription;
+}
+
+export interface ServerHeartbeatEvent extends TopologyEvent {
   /** The server's address. */
   connectionId: string;
   /** Whether the server was asked to hold its reply until something changed. */
@@ -74,9 +85,9 @@ export interface PoolEvents {
   connectionPoolClosed: [ConnectionPoolEvent];
   connectionCreated: [ConnectionEvent];
   connectionReady: [ConnectionEvent & { durationMS: number }];
-  connectionClosed: [ConnectionEvent & { reason: ConnectionClosedReason }];
+  connectionClosed: [ConnectionEvent & { reason: ConnectionClosedReason; error?: Error }];
   connectionCheckOutStarted: [ConnectionPoolEvent];
-  connectionCheckOutFailed: [ConnectionPoolEvent & { reason: CheckOutFailedReason; durationMS: number }];
+  connectionCheckOutFailed: [ConnectionPoolEvent & { reason: CheckOutFailedReason; error: Error; durationMS: number }];
   connectionCheckedOut: [ConnectionEvent & { durationMS: number }];
   connectionCheckedIn: [ConnectionEvent];
 }
@@ -85,6 +96,10 @@ export interface MongoClientEvents extends PoolEvents {
   commandStarted: [CommandStartedEvent];
   commandSucceeded: [CommandSucceededEvent];
   commandFailed: [CommandFailedEvent];
+  serverSelectionStarted: [ServerSelectionEvent];
+  waitingForSuitableServer: [ServerSelectionEvent & { remainingTimeMS: number }];
+  serverSelectionSucceeded: [ServerSelectionEvent & { address: string }];
+  serverSelectionFailed: [ServerSelectionEvent & { failure: Error }];
   topologyOpening: [TopologyEvent];
   topologyDescriptionChanged: [TopologyDescriptionChangedEvent];
   topologyClosed: [TopologyEvent];
@@ -92,7 +107,7 @@ export interface MongoClientEvents extends PoolEvents {
   serverDescriptionChanged: [ServerDescriptionChangedEvent];
   serverClosed: [ServerEvent];
   serverHeartbeatStarted: [ServerHeartbeatEvent];
-  serverHeartbeatSucceeded: [ServerHeartbeatEvent & { reply: Document; duration: number }];
+  serverHeartbeatSucceeded: [ServerHeartbeatEvent & { reply: Document; serverConnectionId?: number; duration: number }];
   serverHeartbeatFailed: [ServerHeartbeatEvent & { failure: Error; duration: number }];
   close: [];
 }

@@ -31,6 +31,7 @@ export {
 export { Collection } from './collection.ts';
 export { Db } from './db.ts';
 export type * from './events.ts';
+export type { Log, LoggingOptions, MongoLoggableComponent, SeverityLevel } from './logging.ts';
 export { MongoDBNamespace } from './namespace.ts';
 
 export { Filters } from './builders/filters.ts';

@@ -298,6 +298,25 @@ test('a stuck server meets waitQueueTimeoutMS, socketTimeoutMS and close', async
   await stuck;
 });
 
+test('the log tells of the components that are asked for, without credentials', async (t) => {
+  const { address } = await MockMember.start(t);
+  const logs = [];
+  const mongodbLogComponentSeverities = { default: 'off', command: 'debug', serverSelection: 'info' };
+  const { client } = connect(t, address, {
+    mongodbLogComponentSeverities,
+    mongodbLogPath: { write: (log) => logs.push(log) },
+    mongodbLogMaxDocumentLength: 9,
+  });
+  await client.db().command({ ping: 1 });
+  await client.db().command({ createUser: 'u', pwd: 'secret' });
+  t.like(logs, [
+    { c: 'serverSelection', s: 'info', operation: 'ping' },
+    { message: 'Command started', command: '{"ping":1...', serverHost: '127.0.0.1' },
+    { message: 'Command succeeded' },
+    { commandName: 'createUser', command: '{}' },
+  ]);
+});
+
 test('a reply that is no message closes the connection', async (t) => {
   const member = await MockMember.start(t);
   member.answer = () => Buffer.from('HTTP/1.1 400 Bad Request');

@@ -15,7 +15,7 @@ import { forward, requireDocument, requireFilter } from '../operations/arguments
 import { Call } from '../operations/call.ts';
 import { COMMAND_OVERHEAD, ENVELOPE_ALLOWANCE } from '../operations/round-trip.ts';
 import { ensureId, UPDATE_FIELDS, withFields } from '../operations/statements.ts';
-import { type Payload, RETRYABLE_WRITE } from '../operations/traits.ts';
+import { LateCommand, type Payload, RETRYABLE_WRITE } from '../operations/traits.ts';
 import type { Scope } from '../scope.ts';
 import type { Peer } from '../transport/connection.ts';
 import { WireVersion } from '../transport/handshake.ts';
@@ -133,7 +133,7 @@ export class ClientBulkWrite {
     let payload: Payload | undefined;
     const cursor = new ServerCursor(this.call, {}, false);
     const reply = await this.call
-      .run(RETRYABLE_WRITE, (peer) => (payload ??= this.pack(start, peer)))
+      .run(RETRYABLE_WRITE, new LateCommand('bulkWrite', (peer) => (payload ??= this.pack(start, peer))))
       .catch((error): Reply => {
         if (!(error instanceof MongoWriteConcernError)) throw error;
         this.writeConcernErrors.push({ ...error.result.writeConcernError, message: error.message });

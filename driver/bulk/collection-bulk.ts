@@ -14,7 +14,7 @@ import { forward } from '../operations/arguments.ts';
 import { Call } from '../operations/call.ts';
 import { COMMAND_OVERHEAD, ENVELOPE_ALLOWANCE } from '../operations/round-trip.ts';
 import { deleteStatement, ensureId, updateStatement } from '../operations/statements.ts';
-import { type Payload, RETRYABLE_WRITE } from '../operations/traits.ts';
+import { LateCommand, type Payload, RETRYABLE_WRITE } from '../operations/traits.ts';
 import type { Target } from '../operations/writes.ts';
 import { DEFAULT_PEER, type Peer } from '../transport/connection.ts';
 import { documentTooLarge, type Reply } from '../transport/serializer.ts';
@@ -117,7 +117,7 @@ export class CollectionBulkWrite {
       const sequences = [{ name: SEQUENCE_NAMES[kind], documents: batch.map(({ bytes }) => bytes) }];
       return { command, sequences, isMulti: batch.some(({ isMulti }) => isMulti) };
     };
-    const reply = await this.call.run(RETRYABLE_WRITE, payload).catch((error): Reply => {
+    const reply = await this.call.run(RETRYABLE_WRITE, new LateCommand(kind, payload)).catch((error): Reply => {
       if (!(error instanceof MongoWriteConcernError)) throw error;
       this.writeConcernErrors.push(error.result.writeConcernError);
       return { fields: error.result, values: error.result };

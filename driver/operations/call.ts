@@ -15,6 +15,7 @@ import type { CommandSource, Traits } from './traits.ts';
  */
 export class Call {
   readonly core: ClientCore;
+  readonly id: number;
   readonly scope: Scope;
   readonly options: OperationOptions;
   readonly session: SessionState;
@@ -29,6 +30,7 @@ export class Call {
 
   constructor(scope: Scope, options: OperationOptions = {}, session = options.session?.state) {
     this.core = scope.core;
+    this.id = ++scope.core.lastOperationId;
     this.options = options;
     this.scope = narrow(scope, options);
     this.isExplicit = session !== undefined;

@@ -1,9 +1,9 @@
 import type { Document } from 'bson';
 import type { CommandStartedEvent, EventSink } from '../events.ts';
 import type { Connection } from '../transport/connection.ts';
-import type { Serializer } from '../transport/serializer.ts';
 import { monotonicNow } from '../wire/timers.ts';
 import { MongoServerError } from '../errors/errors.ts';
+import type { Call } from './call.ts';
 import type { Payload } from './traits.ts';
 
 /** Commands that carry credentials, in lower case. */
@@ -26,15 +26,17 @@ export class CommandObserver {
   private readonly isRedacted: boolean;
   private readonly startedAt = monotonicNow();
 
-  constructor(events: EventSink, requestId: number, connection: Connection, payload: Payload, serializer: Serializer) {
+  constructor(call: Call, requestId: number, connection: Connection, payload: Payload) {
+    const { events } = call.core;
     const command = { ...payload.command };
     for (const { name, documents } of payload.sequences ?? []) {
-      command[name] = documents.map((bytes) => serializer.decodeDocument(bytes));
+      command[name] = documents.map((bytes) => call.scope.serializer.decodeDocument(bytes));
     }
     this.events = events;
     this.isRedacted = isSensitive(command);
     this.common = {
       requestId,
+      operationId: call.id,
       commandName: commandNameOf(command),
       databaseName: command.$db,
       address: connection.address,

@@ -19,13 +19,15 @@ import type { Transaction } from '../sessions/session-state.ts';
 import { Pin } from '../topology/pin.ts';
 import { effectivePreference } from '../topology/selection.ts';
 import type { Server } from '../topology/server.ts';
+import type { Topology } from '../topology/topology.ts';
 import type { Connection } from '../transport/connection.ts';
 import type { Reply } from '../transport/serializer.ts';
 import { sleep } from '../wire/timers.ts';
 import type { Call } from './call.ts';
+import { commandNameOf } from './command-events.ts';
 import { type Envelope, seal } from './envelope.ts';
 import { encodeMessage, roundTrip } from './round-trip.ts';
-import type { CommandSource, Payload, Traits } from './traits.ts';
+import { type CommandSource, LateCommand, type Payload, type Traits } from './traits.ts';
 
 const OVERLOAD_BACKOFF = { initialMS: 100, maxMS: 10_000 };
 /** Without a monitor to pace them, attempts on a server that is gone would spin. */
@@ -114,7 +116,7 @@ export class Execution implements Envelope {
     deadline.signal?.throwIfAborted();
     const topology = core.topology ?? (await deadline.race('looking up hosts', Promise.resolve(core.open())));
     const pin = (this.traits.continuesCursor ? this.call.pin : undefined) ?? (this.transaction && session.pin);
-    const server = pin?.server ?? topology.trySelect(this) ?? (await topology.select(this, deadline));
+    const server = pin?.server ?? topology.only ?? (await this.select(topology));
     this.server = server;
     if (this.writesResults && this.traits.followsPreference)
       this.readPreference = effectivePreference(topology.description, this);
@@ -141,11 +143,45 @@ export class Execution implements Envelope {
     }
   }
 
+  private async select(topology: Topology): Promise<Server> {
+    const { call, source } = this;
+    const { events, options } = topology;
+    const operation = source instanceof LateCommand ? source.name : commandNameOf(source);
+    const event = {
+      operation,
+      operationId: call.id,
+      selector: this.readPreference,
+      topologyDescription: topology.description,
+    };
+    events.emit('serverSelectionStarted', event);
+    let server: Server | undefined;
+    try {
+      server = topology.trySelect(this);
+      if (!server) {
+        const remainingTimeMS = Math.floor(
+          Math.min(options.serverSelectionTimeoutMS || Infinity, call.deadline.remainingMS),
+        );
+        events.emit('waitingForSuitableServer', { ...event, remainingTimeMS });
+        server = await topology.select(this, call.deadline);
+      }
+    } catch (failure) {
+      events.emit('serverSelectionFailed', {
+        ...event,
+        topologyDescription: topology.description,
+        failure: failure as Error,
+      });
+      throw failure;
+    }
+    const { address } = server;
+    events.emit('serverSelectionSucceeded', { address, ...event, topologyDescription: topology.description });
+    return server;
+  }
+
   private async send(server: Server, connection: Connection): Promise<Reply> {
     const { call, source, traits, transaction } = this;
     const { peer } = connection;
     const { command, sequences, isMulti }: Payload =
-      typeof source === 'function' ? source(peer, this.lastError) : { command: source };
+      source instanceof LateCommand ? source.build(peer, this.lastError) : { command: source };
     if (this.isRetryable && traits.access === 'write' && !traits.endsTransaction) {
       if (!isMulti && !peer.isStandalone && peer.logicalSessionTimeoutMinutes !== undefined) {
         this.txnNumber ??= ++call.session.serverSession.txnNumber;

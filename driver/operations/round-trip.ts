@@ -36,7 +36,7 @@ export async function roundTrip(
   const { core, scope, deadline } = call;
   const { options } = core;
   const observer = options.monitorCommands
-    ? new CommandObserver(core.events, requestIdOf(message), connection, payload, scope.serializer)
+    ? new CommandObserver(call, requestIdOf(message), connection, payload)
     : undefined;
   const silenceMS = deadline.timeoutMS === undefined ? options.socketTimeoutMS : 0;
   let reply: Reply;

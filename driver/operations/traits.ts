@@ -38,5 +38,12 @@ export interface Payload {
   isMulti?: boolean;
 }
 
-/** A command, or a way to make one once the server's limits, and the last attempt's fate, are known. */
-export type CommandSource = Document | ((peer: Peer, lastError?: MongoError) => Payload);
+/** A command that can be made only once the server's limits, and the last attempt's fate, are known. */
+export class LateCommand {
+  constructor(
+    readonly name: string,
+    readonly build: (peer: Peer, lastError?: MongoError) => Payload,
+  ) {}
+}
+
+export type CommandSource = Document | LateCommand;

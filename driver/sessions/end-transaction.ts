@@ -11,7 +11,7 @@ import {
   MongoWriteConcernError,
 } from '../errors/errors.ts';
 import { Call } from '../operations/call.ts';
-import { END_TRANSACTION } from '../operations/traits.ts';
+import { END_TRANSACTION, LateCommand } from '../operations/traits.ts';
 import type { Scope } from '../scope.ts';
 import type { Deadline } from '../transport/deadline.ts';
 import type { SessionState, Transaction } from './session-state.ts';
@@ -44,16 +44,19 @@ export async function commitTransaction(scope: Scope, session: SessionState, dea
   transaction.state = 'committed';
   if (transaction.isEmpty) return;
   try {
-    await Call.within(scope, session, deadline).run(END_TRANSACTION, (_, lastError) => {
-      isRecommit ||= lastError !== undefined && !isRetryableOverload(lastError);
-      const command: Document = { commitTransaction: 1 };
-      const writeConcern = transaction.writeConcern?.toJSON();
-      // Across an election, only a majority can tell the first commit from one that was rolled back.
-      if (isRecommit) command.writeConcern = { wtimeout: RECOMMIT_WTIMEOUT_MS, ...writeConcern, w: 'majority' };
-      else if (writeConcern) command.writeConcern = writeConcern;
-      if (transaction.maxCommitTimeMS !== undefined) command.maxTimeMS = transaction.maxCommitTimeMS;
-      return { command };
-    });
+    await Call.within(scope, session, deadline).run(
+      END_TRANSACTION,
+      new LateCommand('commitTransaction', (_, lastError) => {
+        isRecommit ||= lastError !== undefined && !isRetryableOverload(lastError);
+        const command: Document = { commitTransaction: 1 };
+        const writeConcern = transaction.writeConcern?.toJSON();
+        // Across an election, only a majority can tell the first commit from one that was rolled back.
+        if (isRecommit) command.writeConcern = { wtimeout: RECOMMIT_WTIMEOUT_MS, ...writeConcern, w: 'majority' };
+        else if (writeConcern) command.writeConcern = writeConcern;
+        if (transaction.maxCommitTimeMS !== undefined) command.maxTimeMS = transaction.maxCommitTimeMS;
+        return { command };
+      }),
+    );
   } catch (error) {
     if (error instanceof MongoError && leavesOutcomeUnknown(error)) {
       error.addErrorLabel(MongoErrorLabel.UnknownTransactionCommitResult);

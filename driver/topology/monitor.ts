@@ -35,6 +35,7 @@ export interface Monitor {
 
 export interface MonitoredServer {
   readonly address: string;
+  readonly topologyId: string;
   readonly options: MongoOptions;
   readonly events: EventSink;
   readonly dial: Dialer;
@@ -153,9 +154,9 @@ export class HelloMonitor implements Monitor {
 
   /** Checks once, and says whether to check again at once. */
   private async check(): Promise<boolean> {
-    const { address, events, roundTripTimes } = this.server;
+    const { address, topologyId, events, roundTripTimes } = this.server;
     const { version } = this;
-    const heartbeat = { connectionId: address, awaited: version !== undefined };
+    const heartbeat = { topologyId, connectionId: address, awaited: version !== undefined };
     const startedAt = monotonicNow();
     events.emit('serverHeartbeatStarted', heartbeat);
     let reply: Document;
@@ -176,7 +177,12 @@ export class HelloMonitor implements Monitor {
       // One dropped connection need not mean that the server is down.
       return wasKnown && failure instanceof MongoNetworkError;
     }
-    events.emit('serverHeartbeatSucceeded', { ...heartbeat, reply, duration: monotonicNow() - startedAt });
+    events.emit('serverHeartbeatSucceeded', {
+      ...heartbeat,
+      reply,
+      serverConnectionId: reply.connectionId,
+      duration: monotonicNow() - startedAt,
+    });
     if (!this.probe.connection) return true;
     this.version = this.mayStream ? description.topologyVersion : undefined;
     if (this.version && !this.cancelNextPing) this.schedulePing();

@@ -34,6 +34,7 @@ export interface Network {
 
 /** What a server needs of its topology. */
 export interface ServerOwner {
+  readonly topologyId: string;
   readonly options: MongoOptions;
   readonly events: EventSink;
   readonly network: Network;
@@ -73,6 +74,10 @@ export class Server implements PoolOwner, MonitoredServer {
     this.pool = new ConnectionPool(this);
     this.monitor = owner.network.monitor?.(this);
     if (!this.isMonitored) this.pool.ready();
+  }
+
+  get topologyId(): string {
+    return this.owner.topologyId;
   }
 
   get description(): ServerDescription {

@@ -27,11 +27,11 @@ export class Topology implements ServerOwner {
   readonly authenticator?: Authenticator;
   readonly servers = new Map<string, Server>();
   description = emptyTopology();
-  private readonly topologyId = Math.random().toString(36).slice(2);
+  readonly topologyId = Math.random().toString(36).slice(2);
   /** Each looks again for its server, and removes itself once it has settled. */
   private readonly waiters = new Set<() => void>();
   /** The one server of an unmonitored topology, which takes every operation. */
-  private only?: Server;
+  only?: Server;
   private stopPolling = NOTHING_TO_CANCEL;
   private isClosed = false;
 
@@ -132,6 +132,7 @@ export class Topology implements ServerOwner {
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
+    this.only = undefined;
     this.stopPolling();
     for (const waiter of this.waiters) waiter();
     for (const server of this.servers.values()) this.remove(server, clientClosed);

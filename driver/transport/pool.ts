@@ -145,7 +145,7 @@ export class ConnectionPool {
         },
         fail: (error, reason) => {
           if (!leave()) return;
-          this.publish('connectionCheckOutFailed', { reason, durationMS: monotonicNow() - startedAt });
+          this.publish('connectionCheckOutFailed', { reason, error, durationMS: monotonicNow() - startedAt });
           reject(error);
         },
       };
@@ -194,7 +194,7 @@ export class ConnectionPool {
     this.connecting.delete(connection);
     this.unclaimed.delete(connection);
     if (failure) {
-      this.discard(connection, 'error');
+      this.discard(connection, 'error', failure);
       waiter?.fail(failure, 'connectionError');
       return this.serveWaiters();
     }
@@ -234,10 +234,10 @@ export class ConnectionPool {
     return undefined;
   }
 
-  private discard(connection: Connection, reason: ConnectionClosedReason): void {
+  private discard(connection: Connection, reason: ConnectionClosedReason, error = connection.failure): void {
     this.established.delete(connection);
     connection.close();
-    this.publish('connectionClosed', { connectionId: connection.id, reason });
+    this.publish('connectionClosed', { connectionId: connection.id, reason, error });
   }
 
   private interrupt(error: () => Error): void {

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import type { EventEmitter } from 'node:events';
 import type { Document } from 'bson';
-import { type Db, GridFSBucket, type MongoClient } from '../../../driver/index.ts';
+import { type Db, GridFSBucket, type Log, type MongoClient } from '../../../driver/index.ts';
 import { preferenceOf } from '../selection.ts';
-import { Skip, waitUntil } from '../spec-case.ts';
+import { waitUntil } from '../spec-case.ts';
 import type { Deployment } from './deployment.ts';
 
 export interface ObservedEvent {
@@ -23,6 +23,7 @@ export function translateOptions({ readPreference, ...options }: Document = {}):
 /** The named objects of one test. They are of many classes, and tests call their methods by name. */
 export class Entities {
   readonly events = new Map<string, ObservedEvent[]>();
+  readonly logs = new Map<string, Log[]>();
   readonly checkedOut = new Map<string, number>();
   private readonly byId = new Map<string, Document>();
   private readonly clients: MongoClient[] = [];
@@ -84,8 +85,16 @@ export class Entities {
 
   private async buildClient(description: Document): Promise<MongoClient> {
     const { id, uriOptions, serverApi, observeLogMessages, awaitMinPoolSizeMS } = description;
-    if (observeLogMessages) throw new Skip('the driver has events, but no log');
-    const client = this.deployment.newClient({ ...uriOptions, serverApi, monitorCommands: true });
+    const logs: Log[] = [];
+    this.logs.set(id, logs);
+    const client = this.deployment.newClient({
+      ...uriOptions,
+      serverApi,
+      monitorCommands: true,
+      mongodbLogComponentSeverities: observeLogMessages,
+      mongodbLogMaxDocumentLength: 0,
+      mongodbLogPath: { write: (log) => (log.commandName ?? log.operation) !== 'configureFailPoint' && logs.push(log) },
+    });
     this.clients.push(client);
     this.checkedOut.set(id, 0);
     client.on('connectionCheckedOut', () => this.checkedOut.set(id, this.checkedOut.get(id)! + 1));

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import type { Document } from 'bson';
 import {
+  type Log,
   MongoBulkWriteError,
   MongoNetworkError,
   MongoOperationTimeoutError,
@@ -84,4 +85,19 @@ export function checkEvents(observed: ObservedEvent[], expectation: Document, ma
     `Expected ${events.length} events, not: ${actual.map(({ name, event }) => event.commandName ?? name).join(', ')}`,
   );
   events.forEach((expected: Document, index: number) => checkEvent(actual[index], expected, matcher, `event ${index}`));
+}
+
+export function checkLogs(
+  logs: Log[],
+  { messages, ignoreMessages = [], ignoreExtraMessages }: Document,
+  matcher: Matcher,
+): void {
+  const asLog = ({ level, component, data }: Document): Document => ({ ...data, s: level, c: component });
+  const actual = logs.filter(
+    (log) => !ignoreMessages.some((ignored: Document) => matcher.matches(log, asLog(ignored))),
+  );
+  matcher.check(ignoreExtraMessages ? actual.slice(0, messages.length) : actual, messages.map(asLog), 'log');
+  for (const [index, { failureIsRedacted }] of messages.entries()) {
+    if (failureIsRedacted !== undefined) assert.equal(actual[index].failure === '', failureIsRedacted);
+  }
 }

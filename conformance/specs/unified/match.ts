@@ -56,6 +56,15 @@ export class Matcher {
     }
   }
 
+  matches(actual: unknown, expected: unknown): boolean {
+    try {
+      this.check(actual, expected, '');
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
   private checkFields(actual: Document, expected: Document, path: string, isRoot: boolean): void {
     for (const [field, value] of Object.entries(expected)) this.check(actual[field], value, `${path}.${field}`, false);
     const extra = Object.keys(actual).filter((field) => !(field in expected));
@@ -79,6 +88,12 @@ export class Matcher {
         return true;
       case '$$matchesEntity':
         this.check(actual, this.entity(operand), path, isRoot);
+        return true;
+      case '$$matchAsDocument':
+        this.check(EJSON.parse(actual as string), operand, path, false);
+        return true;
+      case '$$matchAsRoot':
+        this.check(actual, operand, path, true);
         return true;
       case '$$matchesHexBytes':
         return (actual as Buffer).toString('hex') === operand;

@@ -7,7 +7,7 @@ import { NotApplicable, Skip, type SpecCase } from '../spec-case.ts';
 import type { Deployment } from './deployment.ts';
 import { DRIVER_OPERATIONS, normalizeResult } from './driver-operations.ts';
 import { Entities, translateOptions } from './entities.ts';
-import { checkError, checkEvents } from './expectations.ts';
+import { checkError, checkEvents, checkLogs } from './expectations.ts';
 import { Matcher } from './match.ts';
 import { RUNNER_OPERATIONS, type TestContext } from './runner-operations.ts';
 
@@ -15,6 +15,8 @@ const TEST_LIMIT_MS = 30_000;
 /** Files that need more of a replica set than their requirements can say. */
 const ASSUME_THREE_MEMBERS = [
   'rediscover-quickly-after-step-down',
+  'replicaset-logging',
+  'replica-set-logging',
   'replicaset-emit-topology-description-changed-before-close',
 ];
 const MAJORITY = { writeConcern: { w: 'majority' } };
@@ -76,6 +78,9 @@ class UnifiedTest implements TestContext {
     }
     await this.entities.create(file.createEntities);
     for (const operation of test.operations) await this.perform(operation);
+    for (const expectation of test.expectLogMessages ?? []) {
+      checkLogs(this.entities.logs.get(expectation.client)!, expectation, this.matcher);
+    }
     for (const expectation of test.expectEvents ?? []) {
       checkEvents(this.entities.events.get(expectation.client)!, expectation, this.matcher);
     }

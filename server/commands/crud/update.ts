@@ -1,5 +1,6 @@
 import { field, readingNull, required } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
+import { checkStageNames } from '../../language/pipeline/compile.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import { batchReplyOf, runBatch } from './batch.ts';
@@ -39,6 +40,7 @@ export const update = defineCommand({
   allowedInTransaction: true,
   fields: { update: collectionName, updates: required(field.arrayOf(statement)), let: field.document, ...BATCH_FIELDS },
   async run(args, operation) {
+    for (const { update: spec } of args.updates) if (Array.isArray(spec)) checkStageNames(spec);
     const target = { ...args, namespace: operation.namespace(args.update).writable() };
     const outcomes = await runBatch(operation, args.updates, args.ordered, (one) =>
       planUpdate(operation, target, one).run(),

@@ -27,6 +27,11 @@ function unknownStage(name: string): never {
   return fail(UNKNOWN_STAGE, `Unrecognized pipeline stage name: '${name}'`);
 }
 
+/** The check that MongoDB makes of an update's pipeline before it runs any statement of the command. */
+export function checkStageNames(specs: readonly Value[]): void {
+  for (const [name] of specs.map(readStage)) if (!STAGES.has(name) && !SERVER_STAGE_NAMES.has(name)) unknownStage(name);
+}
+
 function checkLength(specs: readonly Value[]): void {
   if (specs.length > MAX_STAGES) fail(TOO_MANY_STAGES, `Pipeline length must be no longer than ${MAX_STAGES} stages`);
 }
