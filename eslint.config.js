@@ -27,7 +27,7 @@ const zones = [
 const TESTS = ['**/*.test.ts'];
 
 export default defineConfig(
-  { ignores: ['dist', '.cache', '**/node_modules'] },
+  { ignores: ['dist', '.cache', '**/node_modules', '**/.venv'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
