@@ -44,6 +44,7 @@ export const CLIENTS: ReadonlyMap<string, Client> = new Map([
   ['node6', nodeDriver('6')],
   ['node7', nodeDriver('7')],
   ['mongoose', npmClient('mongoose')],
+  ['mongosh', npmClient('mongosh')],
   [
     'pymongo',
     {
