@@ -22,6 +22,8 @@ export interface ServerOptions {
   standalone?: boolean;
   /** The name of the one-member replica set. By default, `rs0`. */
   replicaSet?: string;
+  /** Writes are refused once the process has this many bytes in use. By default, 60% of the heap that V8 allows. */
+  maxMemory?: number;
   /** Data that is loaded before the server listens: objects, a file, a folder, or a list of those. */
   seed?: SeedSource;
   /** How to read `seed`. */
@@ -61,6 +63,7 @@ const OPTION_TYPES: Record<keyof ServerOptions, readonly string[]> = {
   auth: ['boolean', 'object'],
   standalone: ['boolean'],
   replicaSet: ['string'],
+  maxMemory: ['number'],
   seed: ['string', 'object'],
   seedOptions: ['object'],
   randomSeed: ['number'],
@@ -88,6 +91,9 @@ export function checkOptions(options: ServerOptions): void {
     throw new TypeError(`The server options 'socket' and '${tcpOption}' exclude each other`);
   }
   if (options.socket?.endsWith('.sock') === false) throw new TypeError("The server option 'socket' must end in .sock");
+  if (options.maxMemory !== undefined && !(options.maxMemory > 0)) {
+    throw new TypeError("The server option 'maxMemory' must be a positive number of bytes");
+  }
   if (options.seedOptions !== undefined && options.seed === undefined) {
     throw new TypeError("The server option 'seedOptions' needs 'seed'");
   }

@@ -166,6 +166,7 @@ async function serve(options: ServerOptions, fill: (engine: Engine) => Promise<v
     randomSeed,
     requireIndexes,
     shuffleUnsorted,
+    maxMemory: options.maxMemory,
   });
   try {
     await fill(engine);

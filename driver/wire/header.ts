@@ -10,6 +10,8 @@ export const OpCode = { reply: 1, query: 2004, compressed: 2012, msg: 2013 } as 
 /** Every message opens with four int32s: its length, its id, the id that it answers, and its opcode. */
 export const HEADER_LENGTH = 16;
 export const MAX_MESSAGE_LENGTH = 48_000_000;
+/** Well beyond any batch, so that a slightly long one gets its own error. Each document's view takes memory. */
+const MAX_SEQUENCE_LENGTH = 500_000;
 const MIN_DOCUMENT_LENGTH = 5;
 
 export interface MessageIds {
@@ -44,7 +46,7 @@ export function documentsBetween(message: Buffer, offset: number, end: number): 
   const documents: Buffer[] = [];
   while (offset < end) {
     const document = documentAt(message, offset, end);
-    documents.push(document);
+    if (documents.push(document) > MAX_SEQUENCE_LENGTH) throw new WireError('A message has too many documents');
     offset += document.length;
   }
   return documents;

@@ -20,6 +20,8 @@ const BODY_SECTION = 0;
 const SEQUENCE_SECTION = 1;
 const FIRST_SECTION = HEADER_LENGTH + 4;
 const CHECKSUM_LENGTH = 4;
+/** As in MongoDB. `bulkWrite` has the most. */
+const MAX_SEQUENCES = 2;
 
 /** The bytes before the body of an OP_MSG that opens with it: the header, the flags and the section kind. */
 export const MSG_HEADER_LENGTH = FIRST_SECTION + 1;
@@ -65,6 +67,7 @@ export function parseOpMsg(message: Buffer): OpMsg {
       const nameEnd = endOfCString(message, offset + 4, sectionEnd);
       const name = message.toString('utf8', offset + 4, nameEnd);
       if ((sequences ??= new Map()).has(name)) throw new WireError(`An OP_MSG has two sequences named ${name}`);
+      if (sequences.size === MAX_SEQUENCES) throw new WireError('An OP_MSG has too many sequences');
       sequences.set(name, { name, documents: documentsBetween(message, nameEnd + 1, sectionEnd) });
       offset = sectionEnd;
     } else {

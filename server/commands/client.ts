@@ -1,3 +1,4 @@
+import { formatValue, getNested } from '../values/index.ts';
 import type { Binary, Doc } from '../values/index.ts';
 import type { Login } from './auth/login.ts';
 import type { ScramConversation } from './auth/scram-conversation.ts';
@@ -35,4 +36,17 @@ export interface Client {
   uuid?: Binary;
   /** Closes the connection. */
   close?: () => void;
+  /** Remembers `peerOf`. */
+  peer?: string;
+}
+
+/** The same for all the connections of one client: its address, and what of its handshake never changes. */
+export function peerOf(client: Client): string {
+  if (client.peer !== undefined) return client.peer;
+  const { link, metadata } = client;
+  if (metadata === undefined) return link.clientIp;
+  // A library that wraps a driver appends to the name, after a bar, at any time.
+  const name = getNested(metadata, ['driver', 'name']);
+  const driver = typeof name === 'string' ? name.split('|', 1)[0] : '';
+  return (client.peer = `${link.clientIp} ${driver} ${formatValue(metadata.get('application'))}`);
 }

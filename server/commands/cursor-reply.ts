@@ -3,10 +3,12 @@ import type { Stream } from '../language/stream.ts';
 import { Cursor } from '../sessions/cursor.ts';
 import type { CursorOrigin } from '../sessions/cursor.ts';
 import { Doc, DocBuilder } from '../values/index.ts';
+import { peerOf } from './client.ts';
 import { declaredApi } from './connection/stable-api.ts';
 import type { Operation } from './operation.ts';
 
 const DEFAULT_FIRST_BATCH = 101;
+const UNWATCHED_CURSORS = 8;
 
 export interface CursorRequest extends Omit<
   CursorOrigin,
@@ -46,7 +48,10 @@ export async function batchReply(
     const batch = await (awaitMs > 0 ? awaitBatch(operation, cursor, count, awaitMs) : cursor.nextBatch(count));
     cursor.batches++;
     engine.monitor.documents.returned += batch.length;
-    stillOpen = !cursor.exhausted && !singleBatch;
+    const staysOpen = !cursor.exhausted && !singleBatch;
+    if (staysOpen && cursor.id === 0n && engine.cursors.size >= UNWATCHED_CURSORS)
+      engine.heap.checkRoom('another cursor');
+    stillOpen = staysOpen;
     if (stillOpen) engine.cursors.park(cursor);
     const id = stillOpen ? cursor.id : 0n;
     const reply = new DocBuilder()
@@ -71,6 +76,7 @@ export function cursorReply(operation: Operation, stream: Stream, request: Curso
     stats: operation.stats,
     deadline,
     session,
+    peer: peerOf(client),
     api: declaredApi(operation),
     opener: engine.settings.auth ? { userId: client.login?.user.id, command: operation.request, db } : undefined,
     transaction,

@@ -80,6 +80,7 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
     engine.transactions.abortExpired();
     if (generic.lsid !== undefined) operation.session = operation.useSession(generic.lsid.id);
     const args = admit(command, operation);
+    operation.deadline.watch(engine);
     operation.deadline.limitTo(command.name === 'getMore' ? 0 : (generic.maxTimeMS ?? 0));
     if (engine.failPoints.anyArmed) await applyFailPoints(command, operation);
     reply = successReply(await runScripted(command, args, operation), command, operation);

@@ -14,9 +14,11 @@ import type { Catalog } from '../storage/catalog.ts';
 import type { CollectionSettings } from '../storage/collection.ts';
 import { Namespace } from '../storage/namespace.ts';
 import type { Signal } from '../storage/signal.ts';
-import { Code, DateTime, ServerError } from '../values/index.ts';
+import { DateTime } from '../values/index.ts';
 import type { Binary, ObjectId, Doc, Timestamp, Value } from '../values/index.ts';
+import { peerOf } from './client.ts';
 import type { Client } from './client.ts';
+import { clientDisconnected } from './disconnection.ts';
 import type { Engine } from './engine.ts';
 import type { CommandFailure } from './fail-points/fail-points.ts';
 import type { GenericArguments } from './generic-fields.ts';
@@ -90,14 +92,13 @@ export class Operation implements Runtime {
   /** Starts one of the user's sessions, or keeps it alive. */
   useSession(id: Binary): Session {
     const { engine, client } = this;
-    const connection = engine.clients.has(client) ? client : undefined;
-    return engine.sessions.use(id, this.sessionUser, engine.clock.realNow(), connection);
+    return engine.sessions.use(id, this.sessionUser, engine.clock.realNow(), peerOf(client));
   }
 
   /** Waits for the signal, or for so long. It fails on `maxTimeMS`, on a kill, and when the connection closes. */
   async wait(signal: Signal | undefined, milliseconds = Infinity): Promise<void> {
     const { engine, client, deadline } = this;
-    const giveUp = (): void => deadline.kill(new ServerError(Code.ClientDisconnect, 'The client has disconnected'));
+    const giveUp = (): void => deadline.kill(clientDisconnected());
     if (!engine.clients.has(client)) giveUp();
     client.onDisconnect.add(giveUp);
     try {

@@ -10,6 +10,8 @@ import { checkWritableInTransaction } from './sessions/transaction-rules.ts';
 
 export const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
 
+const EMPTY_COLLECTION_BYTES = 4096;
+
 export interface WriteOptions {
   /** Computes a change event's `updateDescription`. An update that has none is a replacement. */
   readonly describe?: () => Doc | undefined;
@@ -19,6 +21,7 @@ export interface WriteOptions {
 export function createCollection(operation: Operation, namespace: Namespace, settings = DEFAULT_SETTINGS): Collection {
   namespace.checkCreatable();
   operation.engine.writeGate.admit(operation, namespace);
+  operation.engine.heap.admitWrite(EMPTY_COLLECTION_BYTES);
   operation.transaction?.checkNameIsFree(operation.engine.catalog, namespace);
   const collection = Collection.create(namespace, operation.engine.random.uuid(), settings);
   operation.catalog.add(collection);

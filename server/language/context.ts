@@ -30,6 +30,9 @@ export interface Variable {
   value: MaybeValue;
   /** Set once, before anything that uses it is compiled: a command's `let`. */
   readonly constant?: boolean;
+  /** Known at compile time: how many copies of one value it may hold, and how often the body reads it. */
+  copies?: number;
+  reads?: number;
 }
 
 /** All that a compiler needs beside the text that it compiles. */

@@ -3,6 +3,7 @@
  * tests, so whatever loops over much data also yields PAUSE now and then. Every stage hands a PAUSE
  * on at once, and the command at the end of the chain checks its deadline and lets the event loop run.
  */
+import { monotonicNow } from '../../driver/wire/timers.ts';
 import type { Doc } from '../values/index.ts';
 
 export const PAUSE: unique symbol = Symbol('pause');
@@ -17,10 +18,51 @@ export type Work<T> = Generator<Pause, T, undefined>;
 /** How many items a loop handles between two pauses. */
 export const SLICE_LENGTH = 512;
 
+/** How long a command keeps the thread before it lets others run. */
+export const SLICE_MS = 10;
+const MAX_ITEMS_BETWEEN_LOOKS = 32;
+
+/**
+ * Tells a loop when to pause: after a slice of items, or sooner if they are slow. The time includes what
+ * later stages do with each item. It looks at the clock often at first, and less as items prove quick.
+ */
+export class Pacer {
+  private items = 0;
+  private nextLook = 2;
+  private since = Infinity;
+
+  /** Counts one item. */
+  isDue(): boolean {
+    return ++this.items >= this.nextLook && this.look();
+  }
+
+  private look(): boolean {
+    const now = monotonicNow();
+    this.since = Math.min(this.since, now);
+    if (this.items < SLICE_LENGTH && now - this.since < SLICE_MS) {
+      this.nextLook = this.items + Math.min(this.items, MAX_ITEMS_BETWEEN_LOOKS);
+      return false;
+    }
+    this.nextLook = this.items < SLICE_LENGTH ? 1 : MAX_ITEMS_BETWEEN_LOOKS;
+    this.items = 0;
+    this.since = now;
+    return true;
+  }
+}
+
 export function* streamOf<T>(items: readonly T[]): Stream<T> {
+  const pacer = new Pacer();
   for (let i = 0; i < items.length; i++) {
-    if (i % SLICE_LENGTH === SLICE_LENGTH - 1) yield PAUSE;
+    if (pacer.isDue()) yield PAUSE;
     yield items[i];
+  }
+}
+
+/** For a caller that cannot wait. */
+export function withoutPausing<T>(work: Work<T>): T {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
   }
 }
 

@@ -1,4 +1,4 @@
-import { PAUSE, SLICE_LENGTH } from '../language/stream.ts';
+import { PAUSE, Pacer, SLICE_LENGTH } from '../language/stream.ts';
 import type { Stream } from '../language/stream.ts';
 import type { Collection } from '../storage/collection.ts';
 import type { RecordId } from '../storage/ordered-index.ts';
@@ -48,12 +48,14 @@ export function* scanCollection(
   stats: QueryStats,
 ): Stream {
   let position = direction > 0 ? 0 : Number.MAX_SAFE_INTEGER;
+  const pacer = new Pacer();
   for (let count = FIRST_READ_AHEAD; ; count = Math.min(count * 4, SLICE_LENGTH)) {
     checkPosition(collection, position);
     const version = collection.version;
     const [ids, docs] = readAhead(collection, position, direction, count);
     if (ids.length === 0) return;
     for (let i = 0; i < ids.length; i++) {
+      if (pacer.isDue()) yield PAUSE;
       let doc: Doc | undefined = docs[i];
       if (collection.version !== version) {
         checkPosition(collection, ids[i - 1] ?? position);
@@ -64,6 +66,5 @@ export function* scanCollection(
       if (matches(doc)) yield doc;
     }
     position = ids[ids.length - 1];
-    if (ids.length === count) yield PAUSE;
   }
 }

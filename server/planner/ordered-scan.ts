@@ -1,5 +1,5 @@
 // Scans of the collections whose natural order is not that of insertion.
-import { PAUSE, SLICE_LENGTH } from '../language/stream.ts';
+import { PAUSE, Pacer } from '../language/stream.ts';
 import type { Stream } from '../language/stream.ts';
 import type { Collection } from '../storage/collection.ts';
 import { recordIdIn } from '../storage/ordered-index.ts';
@@ -29,9 +29,9 @@ function* scanRecords(
   matches: (doc: Doc) => boolean,
   stats: QueryStats,
 ): Stream {
-  let seen = 0;
+  const pacer = new Pacer();
   for (const id of ids) {
-    if (++seen % SLICE_LENGTH === 0) yield PAUSE;
+    if (pacer.isDue()) yield PAUSE;
     checkNotDropped(collection);
     const doc = collection.records.get(id);
     if (doc === undefined) continue;

@@ -49,9 +49,12 @@ export class Trial {
   step(): void {
     this.cursor ??= this.execution.open(this.root)[Symbol.iterator]();
     this.works++;
-    for (let step = this.cursor.next(); step.value !== PAUSE; step = this.cursor.next()) {
+    const sorts = this.query.sort !== undefined && this.access.sorted !== true;
+    for (;;) {
+      const step = this.cursor.next();
       if (step.done) return void (this.exhausted = true);
-      if (++this.results >= ENOUGH_RESULTS) return;
+      // A sort's output pauses by the clock, on which the choice of plan must not depend.
+      if (step.value === PAUSE ? !sorts || this.results === 0 : ++this.results >= ENOUGH_RESULTS) return;
     }
   }
 }

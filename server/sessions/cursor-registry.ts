@@ -15,6 +15,10 @@ export class CursorRegistry {
     private readonly random: Random,
   ) {}
 
+  get size(): number {
+    return this.cursors.size;
+  }
+
   all(): Cursor[] {
     this.expireIdle();
     return [...this.cursors.values()];

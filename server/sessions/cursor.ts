@@ -30,6 +30,8 @@ export interface CursorOrigin {
   readonly stats: QueryStats;
   readonly deadline: Deadline;
   readonly session: Session | undefined;
+  /** The client that opened it. */
+  readonly peer?: string;
   /** The Stable API flags of the command that opened it. */
   readonly api?: string;
   /** With authentication on: who opened it, and by which command. */

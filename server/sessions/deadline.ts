@@ -1,9 +1,9 @@
 import { MAX_TIMER_MS, clearTimeout, monotonicNow, setImmediate, setTimeout } from '../../driver/wire/timers.ts';
+import { SLICE_MS } from '../language/stream.ts';
 import type { Signal } from '../storage/signal.ts';
 import { Code, ServerError } from '../values/index.ts';
-
-/** How long a command keeps the thread before it lets others run. */
-const SLICE_MS = 10;
+import { Watchdog } from './watchdog.ts';
+import type { WorkLimits } from './watchdog.ts';
 
 /** Ends a command that is out of time or was killed. A cursor carries its command's on to each `getMore`. */
 export class Deadline {
@@ -15,6 +15,9 @@ export class Deadline {
   private failure: ServerError | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
   private extension: (() => Promise<void>) | undefined = undefined;
+  private limits: WorkLimits | undefined = undefined;
+  /** Only a command that outlasts a slice gets one. */
+  private watchdog: Watchdog | undefined = undefined;
 
   get isLimited(): boolean {
     return this.expiry !== Infinity;
@@ -25,16 +28,28 @@ export class Deadline {
     this.expiry = milliseconds > 0 ? monotonicNow() + milliseconds : Infinity;
   }
 
+  /** Holds the command to the server's own limits too. */
+  watch(limits: WorkLimits): void {
+    this.limits = limits;
+  }
+
   kill(reason = new ServerError(Code.Interrupted, 'operation was interrupted')): void {
     this.failure ??= reason;
     this.wake?.();
   }
 
   check(): void {
-    if (this.expiry !== Infinity && monotonicNow() >= this.expiry) {
-      this.kill(new ServerError(Code.MaxTimeMSExpired, 'operation exceeded time limit'));
-    }
+    const now = monotonicNow();
+    if (now >= this.expiry) this.kill(new ServerError(Code.MaxTimeMSExpired, 'operation exceeded time limit'));
     if (this.failure !== undefined) throw this.failure;
+    if (now - this.sliceStart < SLICE_MS || this.limits === undefined) return;
+    try {
+      (this.watchdog ??= new Watchdog(this.limits)).check(now, this.sliceStart, this.isLimited);
+    } catch (error) {
+      // It ends the command, even where an error would only fail one statement or one validation.
+      if (error instanceof ServerError) this.kill(error);
+      throw error;
+    }
   }
 
   /** Answers a PAUSE: checks, and lets the event loop run if the time slice is used up. */
@@ -42,11 +57,12 @@ export class Deadline {
     const { extension } = this;
     this.extension = undefined;
     if (extension !== undefined) await extension();
-    if (monotonicNow() - this.sliceStart >= SLICE_MS) {
-      this.yields++;
-      await new Promise((resolve) => setImmediate(resolve));
-      this.sliceStart = monotonicNow();
-    }
+    const isOver = monotonicNow() - this.sliceStart >= SLICE_MS;
+    this.check();
+    if (!isOver) return;
+    this.yields++;
+    await new Promise((resolve) => setImmediate(resolve));
+    this.sliceStart = monotonicNow();
     this.check();
   }
 
@@ -70,6 +86,7 @@ export class Deadline {
         let timer: NodeJS.Timeout | undefined;
         await new Promise<void>((resolve) => (timer = setTimeout((this.wake = resolve), Math.max(delay, 1))));
         clearTimeout(timer);
+        this.sliceStart = monotonicNow();
       }
     } finally {
       stopListening?.();

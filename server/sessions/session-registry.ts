@@ -1,29 +1,29 @@
-import { clearTimeout, setTimeout } from '../../driver/wire/timers.ts';
 import type { Clock } from '../storage/clock.ts';
-import { Code, ServerError } from '../values/index.ts';
+import { Code, ServerError, fail } from '../values/index.ts';
 import type { Binary } from '../values/index.ts';
 import type { CursorRegistry } from './cursor-registry.ts';
+import type { HeapGuard } from './heap-guard.ts';
 import { Session } from './session.ts';
 import type { Transactions } from './transactions.ts';
 
 export const SESSION_TIMEOUT_MINUTES = 30;
 const MINUTE_MS = 60_000;
+const SESSIONS_BETWEEN_MEMORY_CHECKS = 64;
 
 const keyOf = (id: Binary, user: string): string => id.bytes.toString('latin1') + user;
 
 /** The sessions. Idle ones expire when the registry is next used. */
 export class SessionRegistry {
-  /** How long a session's transaction and cursors outlive its last connection: time for a driver to reconnect. */
-  graceMs = 3000;
+  /** MongoDB's `maxSessions`. */
+  maxSessions = 1_000_000;
   private readonly sessions = new Map<string, Session>();
-  private readonly byConnection = new Map<object, Set<Session>>();
-  private readonly graceTimers = new Map<Session, NodeJS.Timeout>();
   private lastSweep = 0;
 
   constructor(
     private readonly clock: Clock,
     private readonly cursors: CursorRegistry,
     private readonly transactions: Transactions,
+    private readonly heap: HeapGuard,
   ) {}
 
   all(): Session[] {
@@ -35,15 +35,13 @@ export class SessionRegistry {
     return this.sessions.get(keyOf(id, user));
   }
 
-  /** Starts the session or keeps it alive. `connection` is left out if that has closed. */
-  use(id: Binary, user: string, now: number, connection?: object): Session {
+  /** Starts the session or keeps it alive. */
+  use(id: Binary, user: string, now: number, peer: string): Session {
     if (Math.abs(now - this.lastSweep) >= MINUTE_MS) this.expireIdle(now);
     const key = keyOf(id, user);
-    let session = this.sessions.get(key);
-    if (session === undefined) this.sessions.set(key, (session = new Session(id, user, now)));
+    const session = this.sessions.get(key) ?? this.start(key, new Session(id, user, now));
     session.lastUse = now;
-    if (connection !== undefined) this.attach(session, connection);
-    else if (session.connections === 0) this.startGrace([session]);
+    session.peer = peer;
     return session;
   }
 
@@ -61,49 +59,26 @@ export class SessionRegistry {
 
   end(sessions: readonly Session[]): void {
     this.kill(sessions);
-    for (const session of sessions) {
-      this.sessions.delete(keyOf(session.id, session.user));
-      this.endGrace(session);
-      if (session.connections > 0) for (const used of this.byConnection.values()) used.delete(session);
-    }
+    for (const session of sessions) this.sessions.delete(keyOf(session.id, session.user));
   }
 
-  disconnect(connection: object): void {
-    const used = [...(this.byConnection.get(connection) ?? [])];
-    this.byConnection.delete(connection);
-    this.startGrace(used.filter((session) => --session.connections === 0));
+  /** Ends what a client that has vanished left open. A retryable write runs to its end, as it would on MongoDB. */
+  abandon(peer: string): void {
+    const own = this.all().filter((session) => session.peer === peer);
+    this.kill(own.filter(({ holder, transaction }) => holder === undefined || transaction !== undefined));
+    this.cursors.killWhere(({ origin }) => origin.session === undefined && origin.peer === peer);
   }
 
   stop(): void {
-    this.graceMs = Infinity;
     this.end([...this.sessions.values()]);
   }
 
-  private attach(session: Session, connection: object): void {
-    let used = this.byConnection.get(connection);
-    if (used === undefined) this.byConnection.set(connection, (used = new Set()));
-    if (used.has(session)) return;
-    used.add(session);
-    session.connections++;
-    this.endGrace(session);
-  }
-
-  private startGrace(sessions: readonly Session[]): void {
-    if (this.graceMs === Infinity) return;
-    for (const session of sessions) {
-      this.endGrace(session);
-      const abandon = (): void => {
-        this.graceTimers.delete(session);
-        // A retryable write runs to its end, as it would on MongoDB.
-        if (session.holder === undefined || session.transaction !== undefined) this.kill([session]);
-      };
-      this.graceTimers.set(session, setTimeout(abandon, this.graceMs).unref());
-    }
-  }
-
-  private endGrace(session: Session): void {
-    clearTimeout(this.graceTimers.get(session));
-    this.graceTimers.delete(session);
+  private start(key: string, session: Session): Session {
+    const { size } = this.sessions;
+    if (size >= this.maxSessions) fail(Code.TooManyLogicalSessions, `There are ${size} sessions already`);
+    if ((size + 1) % SESSIONS_BETWEEN_MEMORY_CHECKS === 0) this.heap.checkRoom('another session');
+    this.sessions.set(key, session);
+    return session;
   }
 
   private expireIdle(now: number): void {

@@ -23,8 +23,8 @@ export class Session {
   /** The command that holds the session. Those with a `txnNumber` take turns. */
   holder: { readonly deadline: Deadline } | undefined = undefined;
   readonly released = new Signal();
-  /** How many open connections have used it. */
-  connections = 0;
+  /** The client that used it last. */
+  peer = '';
   private fullId: Doc | undefined = undefined;
 
   constructor(

@@ -111,6 +111,13 @@ export class ChangeLog {
     this.journal?.replace();
   }
 
+  /** Gives up the history to free memory. Returns whether there was any. */
+  shed(): boolean {
+    const hadAny = this.start < this.end;
+    while (this.start < this.end) this.forgetOldest();
+    return hadAny;
+  }
+
   private forgetOldest(): void {
     const index = this.start++ - this.offset;
     const { change, time } = this.entries[index]!;

@@ -5,11 +5,11 @@
  *
  * A write computes and checks every index key before it changes anything, so it happens whole or not at all.
  */
-import { bsonSize, valuesIdentical } from '../values/index.ts';
+import { Code, bsonSize, fail, valuesIdentical } from '../values/index.ts';
 import type { Binary, Doc, Value } from '../values/index.ts';
 import { Tree } from '../values/tree.ts';
 import { clusteredIndexDefinition, idIndexDefinition } from './index-definition.ts';
-import type { IndexDefinition } from './index-definition.ts';
+import type { IndexDefinition, IndexKey } from './index-definition.ts';
 import type { Namespace } from './namespace.ts';
 import { OrderedIndex, noUsage, recordIdIn } from './ordered-index.ts';
 import type { RecordId } from './ordered-index.ts';
@@ -33,6 +33,18 @@ interface RecordIds {
 }
 
 const byRecordId = (a: RecordId, b: RecordId): number => a - b;
+
+/** Many indexes on one large array would fill the heap in a single write. */
+const MAX_KEYS_OF_DOCUMENT = 2_000_000;
+
+function keysOfAll(indexes: readonly OrderedIndex[], doc: Doc): (readonly IndexKey[])[] {
+  let count = 0;
+  return indexes.map((index) => {
+    const keys = index.keysOf(doc);
+    if ((count += keys.length) <= MAX_KEYS_OF_DOCUMENT) return keys;
+    return fail(Code.ExceededMemoryLimit, `A document may have at most ${MAX_KEYS_OF_DOCUMENT} index keys`);
+  });
+}
 
 export class Collection {
   /** Grows with every change, so that a scan can tell whether what it read ahead still holds. */
@@ -131,7 +143,7 @@ export class Collection {
 
   insert(id: RecordId, doc: Doc): void {
     const contents = this.ownContents();
-    const keys = contents.indexes.map((index) => index.keysOf(doc));
+    const keys = keysOfAll(contents.indexes, doc);
     contents.indexes.forEach((index, i) => index.checkUnique(keys[i], id, this.namespace));
     contents.indexes.forEach((index, i) => keys[i].forEach((key) => index.add(key, id)));
     contents.records.set(id, doc);
@@ -142,9 +154,10 @@ export class Collection {
   replace(id: RecordId, after: Doc): void {
     const before = this.records.get(id)!;
     const contents = this.ownContents();
-    const changes = contents.indexes.map((index) => {
+    const keys = keysOfAll(contents.indexes, after);
+    const changes = contents.indexes.map((index, i) => {
       const removed = index.definition.keysOf(before);
-      const added = index.keysOf(after);
+      const added = keys[i];
       if (valuesIdentical(removed, added)) return undefined;
       index.checkUnique(added, id, this.namespace);
       return { removed, added };
@@ -169,6 +182,13 @@ export class Collection {
   /** Builds the indexes, and adds them only if every document fits them all. */
   addIndexes(definitions: readonly IndexDefinition[]): void {
     const built = definitions.map((definition) => OrderedIndex.build(definition, this.records, this.namespace));
+    this.ownContents().indexes.push(...built);
+  }
+
+  /** Adds all or none of the indexes, which were built on `fork`. */
+  adoptIndexes(built: readonly OrderedIndex[], fork: Collection): void {
+    if (fork.records !== this.records)
+      for (const index of built) index.catchUp(fork.records, this.records, this.namespace);
     this.ownContents().indexes.push(...built);
   }
 

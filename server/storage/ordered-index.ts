@@ -1,7 +1,10 @@
 import { dateNow } from '../../driver/wire/timers.ts';
+import { sortInSlices } from '../language/sort/in-slices.ts';
+import { PAUSE, Pacer, withoutPausing } from '../language/stream.ts';
+import type { Work } from '../language/stream.ts';
 import { Code, Doc, ServerError, formatValue } from '../values/index.ts';
 import type { Value } from '../values/index.ts';
-import { Tree, treeOfSortedKeys } from '../values/tree.ts';
+import { Tree, changedKeys, treeOfSortedKeys } from '../values/tree.ts';
 import type { ArrayObserver, IndexDefinition, IndexKey } from './index-definition.ts';
 import { keyOrder } from './indexes/key-order.ts';
 import type { KeyOrder } from './indexes/key-order.ts';
@@ -48,21 +51,46 @@ export class OrderedIndex implements ArrayObserver {
     this.compareKeys = keyOrder(definition.columns);
   }
 
-  /** Sorts all the keys once, which is far quicker than adding them one by one. */
-  static build(definition: IndexDefinition, records: Tree<RecordId, Doc>, namespace: Namespace): OrderedIndex {
+  /** Sorts all the keys once, which is far quicker than adding them one by one. `records` must not change meanwhile. */
+  static *building(
+    definition: IndexDefinition,
+    records: Tree<RecordId, Doc>,
+    namespace: Namespace,
+  ): Work<OrderedIndex> {
     const index = new OrderedIndex(definition);
-    const entries: IndexEntry[] = [];
-    records.forEachPair((id, doc) => {
-      for (const key of index.keysOf(doc)) entries.push(entryOf(key, id));
-    });
+    const unsorted: IndexEntry[] = [];
+    const pacer = new Pacer();
+    const pair: [RecordId, Doc] = [0, Doc.EMPTY];
+    for (const [id, doc] of records.entries(undefined, pair)) {
+      for (const key of index.keysOf(doc)) unsorted.push(entryOf(key, id));
+      if (pacer.isDue()) yield PAUSE;
+    }
     // The sort is stable, so equal keys stay in record order.
-    entries.sort(index.compareKeys);
+    const entries = yield* sortInSlices(unsorted, index.compareKeys);
     if (definition.unique) {
       const repeated = entries.find((entry, i) => i > 0 && index.compareKeys(entries[i - 1], entry) === 0);
       if (repeated !== undefined) throw duplicateKeyError(namespace, definition, repeated);
     }
     index.entries = treeOfSortedKeys(entries, entryOrder(definition));
     return index;
+  }
+
+  static build(definition: IndexDefinition, records: Tree<RecordId, Doc>, namespace: Namespace): OrderedIndex {
+    return withoutPausing(OrderedIndex.building(definition, records, namespace));
+  }
+
+  /** Takes in the writes that turned the records that it was built on into the current ones. */
+  catchUp(built: Tree<RecordId, Doc>, current: Tree<RecordId, Doc>, namespace: Namespace): void {
+    const changed = changedKeys(built, current);
+    // All old keys leave first, since two documents may have swapped a unique one.
+    for (const id of changed) {
+      if (built.has(id)) for (const key of this.definition.keysOf(built.get(id)!)) this.remove(key, id);
+    }
+    for (const id of changed) {
+      const keys = current.has(id) ? this.keysOf(current.get(id)!) : [];
+      if (this.definition.unique) this.checkUnique(keys, id, namespace);
+      for (const key of keys) this.add(key, id);
+    }
   }
 
   /** @param definition must make the same keys */

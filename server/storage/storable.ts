@@ -16,18 +16,22 @@ export function withIdFirst(doc: Doc): Doc {
   return new DocBuilder().add('_id', doc.get('_id')).addAll(doc.without('_id')).build();
 }
 
-/** Checks what every stored document must satisfy. Its `_id` is first. */
-export function checkStorable(doc: Doc): void {
+/** Checks what every stored document must satisfy. Its `_id` is first. Returns its size. */
+export function checkStorable(doc: Doc): number {
   if (doc.keys.includes('_id', 1)) fail(Code.BadValue, "can't have multiple _id fields in one document");
-  checkExtent(doc);
+  const size = checkExtent(doc);
   checkIdValue(doc.valueAt(0));
+  return size;
 }
 
-export function checkExtent(doc: Doc): void {
-  if (bsonSize(doc, MAX_DOCUMENT_BYTES) > MAX_DOCUMENT_BYTES) {
+/** Returns the document's size. */
+export function checkExtent(doc: Doc): number {
+  const size = bsonSize(doc, MAX_DOCUMENT_BYTES);
+  if (size > MAX_DOCUMENT_BYTES) {
     fail(Code.BSONObjectTooLarge, `The document is larger than ${MAX_DOCUMENT_BYTES} bytes`);
   }
   if (nestsDeeperThan(doc, MAX_STORED_DEPTH)) {
     fail(Code.Overflow, `A stored document may not have more than ${MAX_STORED_DEPTH} levels of nesting`);
   }
+  return size;
 }

@@ -54,6 +54,7 @@ export class Connection {
     // What was received is run even if the client has gone, as an unacknowledged write expects.
     while (this.waiting.length > 0) {
       for (const received of this.waiting.splice(0)) {
+        if (this.engine.stopped) return;
         if (opCodeOf(received) === OpCode.compressed) {
           const { message, compressor } = await decompressMessage(received);
           await this.serve(message, compressor);
@@ -63,6 +64,8 @@ export class Connection {
       }
     }
     this.serving = false;
+    // What ran after the client had gone may have left something open.
+    if (this.stream.destroyed) this.engine.disconnect(this.client);
     if (this.stream.isPaused()) this.stream.resume();
   }
 

@@ -29,12 +29,13 @@ function checkValid(operation: Operation, { settings, namespace }: Collection, d
  */
 export function admit(operation: Operation, collection: Collection, doc: Doc, bypass?: boolean, before?: Doc): Doc {
   const { timeSeries } = collection.settings;
+  const { heap } = operation.engine;
   if (timeSeries !== undefined) {
-    checkExtent(doc);
+    heap.admitWrite(checkExtent(doc));
     return measurementOf(doc, timeSeries);
   }
   const stored = withIdFirst(doc.has('_id') ? doc : doc.with('_id', operation.newObjectId()));
-  checkStorable(stored);
+  heap.admitWrite(checkStorable(stored), collection.indexes.length + 1);
   if (!bypass) checkValid(operation, collection, stored, before);
   return stored;
 }

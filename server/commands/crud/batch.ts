@@ -1,4 +1,4 @@
-import { PAUSE, SLICE_LENGTH } from '../../language/stream.ts';
+import { PAUSE, Pacer } from '../../language/stream.ts';
 import type { Work } from '../../language/stream.ts';
 import { Blocked } from '../../sessions/transactions.ts';
 import { Code, Doc, DocBuilder, MAX_WRITE_BATCH, ServerError, fail } from '../../values/index.ts';
@@ -25,8 +25,9 @@ function* outcomesOf<S>(
 ): Work<Outcome[]> {
   const outcomes: Outcome[] = [];
   let messagesLength = 0;
+  const pacer = new Pacer();
   for (let index = 0; index < statements.length; index++) {
-    if (index % SLICE_LENGTH === SLICE_LENGTH - 1) yield PAUSE;
+    if (pacer.isDue()) yield PAUSE;
     try {
       const started = earlierResult<StatementResult>(operation, index) ?? run(statements[index]);
       outcomes.push(keepResult(operation, index, 'n' in started ? started : yield* started));

@@ -1,6 +1,7 @@
 import { field, required } from '../../language/fields.ts';
 import type { Parsed } from '../../language/fields.ts';
 import { inAnyOrder } from '../../language/shuffle.ts';
+import { sortInSlices } from '../../language/sort/in-slices.ts';
 import { PAUSE } from '../../language/stream.ts';
 import type { Stream, Work } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
@@ -64,7 +65,7 @@ function* distinctValues(stream: Stream, path: Path, collator: Collator | undefi
     if (doc === PAUSE) yield PAUSE;
     else visitValues(doc, path, 0, add);
   }
-  return values.values.toSorted((a, b) => compareValues(a, b, collator));
+  return yield* sortInSlices([...values.values], (a, b) => compareValues(a, b, collator));
 }
 
 export function distinctQuery(args: Parsed<typeof FIELDS>, operation: Operation): Query {

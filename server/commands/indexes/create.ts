@@ -1,11 +1,14 @@
 import { field, required, wrongType } from '../../language/fields.ts';
-import type { Field } from '../../language/fields.ts';
+import type { Field, Parsed } from '../../language/fields.ts';
+import type { Work } from '../../language/stream.ts';
 import type { Collection } from '../../storage/collection.ts';
 import { idIndexDefinition } from '../../storage/index-definition.ts';
 import type { IndexDefinition } from '../../storage/index-definition.ts';
 import { isNewIndex } from '../../storage/indexes/conflicts.ts';
 import { withKnownOptions } from '../../storage/indexes/define.ts';
-import { Code, Doc, ServerError, fail, isNumeric } from '../../values/index.ts';
+import type { Namespace } from '../../storage/namespace.ts';
+import { OrderedIndex } from '../../storage/ordered-index.ts';
+import { Code, Doc, ServerError, fail, isNumeric, valuesIdentical } from '../../values/index.ts';
 import type { MaybeValue } from '../../values/index.ts';
 import { defineIndexOn, indexCount } from '../catalog/index-rules.ts';
 import { lockForDdl, recordIndexes } from '../changes.ts';
@@ -13,6 +16,7 @@ import { storageEngine } from '../catalog/storage-engine.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
+import { whenUnblocked } from '../sessions/blocking.ts';
 import { collectionToInsert, collectionToWrite } from '../writes.ts';
 import { watchExpiry } from './expiry.ts';
 import { definitionsOf } from './target.ts';
@@ -54,23 +58,127 @@ function noteOn(built: number, asked: number): string | undefined {
   return built < asked ? 'index already exists' : undefined;
 }
 
+/** Indexes that were built ahead, on a fork of their collection. */
+interface Prepared {
+  readonly fork: Collection;
+  readonly indexes: readonly OrderedIndex[];
+}
+
+function buildFailed(operation: Operation, collection: Collection, error: unknown): never {
+  if (!(error instanceof ServerError)) throw error;
+  const subject = `Collection ${collection.namespace.full} ( ${collection.uuid.toUuidString()} )`;
+  const message = `Index build failed: ${operation.newUuid().toUuidString()}: ${subject} :: caused by :: ${error.message}`;
+  return fail(error.code, message, error.details);
+}
+
 /** Builds all of the indexes or none. They must not conflict with those that the collection has. */
 export function buildIndexes(
   operation: Operation,
   collection: Collection,
   definitions: readonly IndexDefinition[],
+  prepared?: Prepared,
 ): void {
   lockForDdl(operation, collection.namespace);
   try {
-    collection.addIndexes(definitions);
+    if (prepared === undefined) collection.addIndexes(definitions);
+    else collection.adoptIndexes(prepared.indexes, prepared.fork);
   } catch (error) {
-    if (!(error instanceof ServerError)) throw error;
-    const subject = `Collection ${collection.namespace.full} ( ${collection.uuid.toUuidString()} )`;
-    const message = `Index build failed: ${operation.newUuid().toUuidString()}: ${subject} :: caused by :: ${error.message}`;
-    fail(error.code, message, error.details);
+    buildFailed(operation, collection, error);
   }
   recordIndexes(operation, 'createIndexes', collection, definitions);
   if (definitions.some(({ expireAfterSeconds }) => expireAfterSeconds !== undefined)) watchExpiry(operation.engine);
+}
+
+/** Others go on reading and writing the collection meanwhile. */
+function* prepare(
+  operation: Operation,
+  collection: Collection,
+  definitions: readonly IndexDefinition[],
+): Work<Prepared> {
+  lockForDdl(operation, collection.namespace);
+  operation.engine.heap.admitWrite(collection.dataSize);
+  const fork = collection.fork();
+  const indexes: OrderedIndex[] = [];
+  try {
+    for (const definition of definitions)
+      indexes.push(yield* OrderedIndex.building(definition, fork.records, fork.namespace));
+  } catch (error) {
+    buildFailed(operation, collection, error);
+  }
+  return { fork, indexes };
+}
+
+const FIELDS = {
+  createIndexes: collectionName,
+  indexes: required(field.arrayOf(field.document)),
+  commitQuorum,
+  ignoreUnknownIndexOptions: field.boolean,
+};
+
+type Request = Parsed<typeof FIELDS>;
+
+interface BuildPlan {
+  readonly namespace: Namespace;
+  readonly existing: Collection | undefined;
+  /** Those that the collection lacks. */
+  readonly wanted: readonly IndexDefinition[];
+}
+
+function planBuild(args: Request, operation: Operation): BuildPlan {
+  const namespace = operation.namespace(args.createIndexes).writable();
+  if (args.indexes.length === 0) fail(Code.BadValue, 'Must specify at least one index to create');
+  if (operation.apiStrict && args.indexes.some(isTextIndex)) {
+    fail(Code.APIStrictError, 'text indexes cannot be created with apiStrict: true');
+  }
+  if (args.commitQuorum !== undefined) checkQuorum(args.commitQuorum, operation);
+  const existing = collectionToWrite(operation, namespace);
+  const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);
+  const before = all.length;
+  const specs = args.ignoreUnknownIndexOptions ? args.indexes.map(withKnownOptions) : args.indexes;
+  for (const spec of specs) checkStorageEngine(spec.get('storageEngine'));
+  for (const definition of specs.flatMap((spec) => defineIndexOn(existing, spec))) {
+    if (isNewIndex(definition, all)) all.push(definition);
+  }
+  return { namespace, existing, wanted: all.slice(before) };
+}
+
+/** Runs `createIndexes` without a pause. */
+export function createIndexesNow(
+  args: Request,
+  operation: Operation,
+  plan = planBuild(args, operation),
+  prepared?: Prepared,
+): Doc {
+  const { namespace, existing, wanted } = plan;
+  const collection = collectionToInsert(operation, namespace);
+  const builds = wanted.length > 0;
+  if (builds) buildIndexes(operation, collection, wanted, prepared);
+  const replicated = operation.engine.settings.replicaSet !== undefined;
+  return Doc.of({
+    numIndexesBefore: indexCount(collection) - wanted.length,
+    numIndexesAfter: indexCount(collection),
+    createdCollectionAutomatically: builds || existing === undefined ? existing === undefined : undefined,
+    commitQuorum: builds && replicated ? (args.commitQuorum ?? 'votingMembers') : undefined,
+    note: noteOn(wanted.length, args.indexes.length),
+  });
+}
+
+const specsOf = ({ wanted }: BuildPlan): Doc[] => wanted.map(({ spec }) => spec);
+
+function* createInSlices(args: Request, operation: Operation): Work<Doc> {
+  for (let plan = planBuild(args, operation); ;) {
+    const { existing, wanted } = plan;
+    if (!existing?.count || wanted.length === 0) return createIndexesNow(args, operation, plan);
+    const prepared = yield* prepare(operation, existing, wanted);
+    const earlier = plan;
+    // A transaction that began meanwhile must not cost the build.
+    yield* whenUnblocked(operation, () => lockForDdl(operation, existing.namespace));
+    plan = planBuild(args, operation);
+    if (plan.existing?.uuid !== existing.uuid) {
+      fail(Code.IndexBuildAborted, `Index build failed: ${existing.namespace.full} was dropped or renamed`);
+    }
+    if (valuesIdentical(specsOf(plan), specsOf(earlier))) return createIndexesNow(args, operation, plan, prepared);
+  }
 }
 
 export const createIndexes = defineCommand({
@@ -78,37 +186,6 @@ export const createIndexes = defineCommand({
   stable: true,
   writes: true,
   allowedInTransaction: true,
-  fields: {
-    createIndexes: collectionName,
-    indexes: required(field.arrayOf(field.document)),
-    commitQuorum,
-    ignoreUnknownIndexOptions: field.boolean,
-  },
-  run(args, operation) {
-    const namespace = operation.namespace(args.createIndexes).writable();
-    if (args.indexes.length === 0) fail(Code.BadValue, 'Must specify at least one index to create');
-    if (operation.apiStrict && args.indexes.some(isTextIndex)) {
-      fail(Code.APIStrictError, 'text indexes cannot be created with apiStrict: true');
-    }
-    if (args.commitQuorum !== undefined) checkQuorum(args.commitQuorum, operation);
-    const existing = collectionToWrite(operation, namespace);
-    const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);
-    const before = all.length;
-    const specs = args.ignoreUnknownIndexOptions ? args.indexes.map(withKnownOptions) : args.indexes;
-    for (const spec of specs) checkStorageEngine(spec.get('storageEngine'));
-    for (const definition of specs.flatMap((spec) => defineIndexOn(existing, spec))) {
-      if (isNewIndex(definition, all)) all.push(definition);
-    }
-    const collection = collectionToInsert(operation, namespace);
-    const builds = all.length > before;
-    if (builds) buildIndexes(operation, collection, all.slice(before));
-    const replicated = operation.engine.settings.replicaSet !== undefined;
-    return Doc.of({
-      numIndexesBefore: indexCount(collection) - (all.length - before),
-      numIndexesAfter: indexCount(collection),
-      createdCollectionAutomatically: builds || existing === undefined ? existing === undefined : undefined,
-      commitQuorum: builds && replicated ? (args.commitQuorum ?? 'votingMembers') : undefined,
-      note: noteOn(all.length - before, specs.length),
-    });
-  },
+  fields: FIELDS,
+  run: (args, operation) => operation.complete(createInSlices(args, operation)),
 });

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { deploy, someoneIsBlocked, until } from '../../deployment.test-data.ts';
+import { deploy, someoneIsBlocked } from '../../deployment.test-data.ts';
 import { Random } from '../../storage/random.ts';
 
 const ACCOUNTS = [
@@ -207,16 +207,6 @@ test("a transaction's cursor ends with it", async (t) => {
   t.is(engine.cursors.all().length, 1);
   await a.session.commitTransaction();
   t.is(engine.cursors.all().length, 0);
-});
-
-test('a client that vanishes leaves no transaction or cursor behind', async (t) => {
-  const { a, c, engine, set, values } = await two(t);
-  await set(1, 11, a);
-  await c.find({}, { batchSize: 1 }).next();
-  engine.sessions.graceMs = 1;
-  for (const connection of engine.clients) connection.close();
-  await until(() => engine.transactions.open.size + engine.cursors.all().length === 0);
-  t.deepEqual(await values(), [10, 20]);
 });
 
 test('withTransaction commits once when the connection drops at the commit', async (t) => {

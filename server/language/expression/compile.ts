@@ -1,11 +1,15 @@
 /*
  * Turns an aggregation expression into a closure. Mistakes in the expression are raised here, before
  * any document is seen. So are the errors of its constant parts, which MongoDB too evaluates up front.
+ *
+ * Nested variables can double a value at each level, at no cost in memory. So the compiler counts the
+ * references beneath each node, and where they add up it measures the result and checks the deadline.
  */
 import { Code, Doc, DocBuilder, checkFieldName, fail, isArray } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import { withVariables } from '../context.ts';
 import type { QueryContext, Variable } from '../context.ts';
+import { MAX_UNMEASURED_COPIES, checkSize } from './limits.ts';
 import { constant } from './operator.ts';
 import type { Expression, OperandCompiler } from './operator.ts';
 import { OPERATORS } from './table.ts';
@@ -21,6 +25,8 @@ const isLiteral = (spec: Value): boolean => spec instanceof Doc && (spec.has('$l
 /** Compiles the operands of one node, and notes whether any of them varies. */
 class NodeCompiler implements OperandCompiler {
   varies = false;
+  /** At most how many copies of one unmeasured value its operands hold together. */
+  copies = 0;
 
   constructor(
     readonly context: QueryContext,
@@ -28,11 +34,14 @@ class NodeCompiler implements OperandCompiler {
   ) {}
 
   compile(operand: Value): Expression {
-    return this.noted(compileNode(operand, this.context, this.folds));
+    return this.operand(operand, this.context);
   }
 
   compileWith(variables: Iterable<readonly [string, Variable]>, body: Value): Expression {
-    return this.noted(compileNode(body, withVariables(this.context, variables), this.folds));
+    const bound = [...variables];
+    // Their values come from the operands so far.
+    for (const [, variable] of bound) variable.copies = Math.max(1, this.copies);
+    return this.operand(body, withVariables(this.context, bound));
   }
 
   check(operand: Value): Expression {
@@ -43,9 +52,17 @@ class NodeCompiler implements OperandCompiler {
     this.varies = true;
   }
 
-  private noted(expression: Expression): Expression {
-    if (expression.constant === undefined) this.varies = true;
-    return expression;
+  private operand(spec: Value, context: QueryContext): Expression {
+    const before = this.copies;
+    const expression = compileNode(spec, context, this.folds, this);
+    if (expression.constant !== undefined) return expression;
+    this.varies = true;
+    if (Math.floor(this.copies / MAX_UNMEASURED_COPIES) === Math.floor(before / MAX_UNMEASURED_COPIES))
+      return expression;
+    return (root) => {
+      context.runtime.checkInterrupt();
+      return expression(root);
+    };
   }
 }
 
@@ -75,14 +92,34 @@ function compileOperator(spec: Doc, compiler: OperandCompiler): Expression {
   return operator(spec.valueAt(0), compiler, name);
 }
 
+function copiesBehind(reference: string, { variables }: QueryContext): number {
+  const variable = variables.get(reference.startsWith('$$') ? reference.slice(2).split('.', 1)[0] : 'CURRENT');
+  if (variable !== undefined) variable.reads = (variable.reads ?? 0) + 1;
+  return variable?.copies ?? 1;
+}
+
+function measured(expression: Expression): Expression {
+  return (root) => {
+    const value = expression(root);
+    if (isArray(value) || value instanceof Doc) checkSize(value, 'An expression');
+    return value;
+  };
+}
+
 /** @param folds whether an operator with constant operands is replaced by its result */
-function compileNode(spec: Value, context: QueryContext, folds: boolean): Expression {
-  if (typeof spec === 'string' && spec.startsWith('$')) return compileReference(spec, context);
+function compileNode(spec: Value, context: QueryContext, folds: boolean, parent?: NodeCompiler): Expression {
+  if (typeof spec === 'string' && spec.startsWith('$')) {
+    if (parent !== undefined) parent.copies += copiesBehind(spec, context);
+    return compileReference(spec, context);
+  }
   const compiler = new NodeCompiler(context, folds);
   let expression: Expression;
   if (isArray(spec)) expression = compileArray(spec, compiler);
   else if (!(spec instanceof Doc) || spec.size === 0) return constant(spec);
   else expression = (spec.keys[0].startsWith('$') ? compileOperator : compileObject)(spec, compiler);
+  const isMeasured = compiler.copies > MAX_UNMEASURED_COPIES;
+  if (isMeasured) expression = measured(expression);
+  if (parent !== undefined) parent.copies += isMeasured ? 1 : compiler.copies;
   if (!folds) return isLiteral(spec) ? expression : (root) => expression(root);
   return compiler.varies ? expression : constant(expression(Doc.EMPTY));
 }
@@ -108,7 +145,9 @@ export function withLet<C extends QueryContext>(context: C, definitions: Doc | u
     checkVariableName(name);
     const expression = compileExpression(spec, extended);
     if (readsDocument(spec)) fail(LET_READS_FIELD, "A command's 'let' cannot refer to a field of a document");
-    variables.set(name, { value: expression(Doc.EMPTY), constant: true });
+    const value = expression(Doc.EMPTY);
+    checkSize(value ?? null, "A command's 'let'");
+    variables.set(name, { value, constant: true });
   }
   return extended;
 }

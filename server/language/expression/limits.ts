@@ -17,7 +17,10 @@ import type { Runtime } from '../context.ts';
 /** What MongoDB counts for each element of an array that it builds. */
 export const ELEMENT_BYTES = 16;
 const STRING_TOO_LONG = 16493;
-const STEPS_BETWEEN_CHECKS = 1024;
+/** Few, since one step may itself be slow. */
+const STEPS_BETWEEN_CHECKS = 32;
+/** Values share their parts. One that may hold more copies of something than this is measured. */
+export const MAX_UNMEASURED_COPIES = 32;
 
 export function checkMemory(bytes: number, name: string): void {
   if (bytes <= MAX_OPERATOR_BYTES) return;
@@ -36,11 +39,19 @@ export function checkStringLength(text: string): string {
   return text;
 }
 
-/** For a value that is fed back into the expression that made it. */
-export function checkGrowth(value: Value, name: string): void {
+/** Returns the value's size, unless it is too large. */
+export function checkSize(value: Value, name: string): number {
+  const size = bsonSize(value, MAX_OPERATOR_BYTES);
+  checkMemory(size, name);
+  return size;
+}
+
+/** For a value that is fed back into the expression that made it. Returns its size. */
+export function checkGrowth(value: Value, name: string): number {
   // Size first: its walk is bounded even where parts are shared.
-  checkMemory(bsonSize(value, MAX_OPERATOR_BYTES), name);
+  const size = checkSize(value, name);
   if (nestsDeeperThan(value, MAX_DEPTH)) fail(Code.Overflow, `${name} nests its value over ${MAX_DEPTH} levels deep`);
+  return size;
 }
 
 /** Counts an operator's steps across all its runs, so that nested short loops can be interrupted too. */

@@ -17,6 +17,7 @@ import {
 } from '../../values/index.ts';
 import type { Collator, Value } from '../../values/index.ts';
 import { compileRegex } from '../regex/index.ts';
+import type { Progress } from '../regex/index.ts';
 import { anyPasses } from './logic.ts';
 import type { Comparison } from './node.ts';
 import type { ValueTest } from './traversal.ts';
@@ -72,11 +73,11 @@ export function comparisonTest(operator: Comparison, operand: Value, collator: C
 }
 
 /** Text matches by pattern, whatever the collation; a stored regular expression matches if it is the same one. */
-export function regexTest(regex: Regex): ValueTest {
+export function regexTest(regex: Regex, progress?: Progress): ValueTest {
   const compiled = compileRegex(regex.pattern, regex.options);
   return (value) => {
-    if (typeof value === 'string') return compiled.test(value);
-    if (value instanceof BsonSymbol) return compiled.test(value.text);
+    if (typeof value === 'string') return compiled.test(value, progress);
+    if (value instanceof BsonSymbol) return compiled.test(value.text, progress);
     return value instanceof Regex && valuesEqual(value, regex);
   };
 }
@@ -85,8 +86,9 @@ export function membershipTest(
   values: readonly Value[],
   regexes: readonly Regex[],
   collator: Collator | undefined,
+  progress?: Progress,
 ): ValueTest {
-  const patterns = regexes.map(regexTest);
+  const patterns = regexes.map((regex) => regexTest(regex, progress));
   if (values.length <= MAX_LISTED_MEMBERS) {
     return anyPasses([...values.map((member) => equalityTest(member, collator)), ...patterns]);
   }

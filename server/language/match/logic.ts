@@ -1,4 +1,4 @@
-type Test<T> = (subject: T) => boolean;
+export type Test<T> = (subject: T) => boolean;
 
 export function anyPasses<T>(tests: readonly Test<T>[]): Test<T> {
   const [first, second] = tests;

@@ -1,6 +1,7 @@
 import { Code, Doc, fail, notImplemented } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
+import { GrowthTracker, withOutputCheck } from './growth.ts';
 import { checkAdmission, checkPlacement, isPushedDown } from './placement.ts';
 import type { Pipeline, PipelineContext } from './stage.ts';
 import { compileFill } from './stages/fill.ts';
@@ -13,6 +14,8 @@ const UNKNOWN_STAGE = 40324;
 const TOO_MANY_STAGES = 7749501;
 
 const MAX_STAGES = 1000;
+
+type Transform = (doc: Doc) => Doc;
 
 /** Asking for these where no stage makes them is an error; any other is merely missing. */
 const CHECKED_METADATA = ['textScore', 'geoNearDistance', 'geoNearPoint', 'score', 'scoreDetails'];
@@ -59,10 +62,13 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
     readsIndexKey ||= name === 'indexKey';
     if (!added.has(name)) requireOfInput(name);
   };
+  const growth = new GrowthTracker();
   const steps = rows.map(({ name, argument, definition }, index) => {
     const pushedDown = isPushedDown(rows, index, context);
     const stageContext = { ...context, pushedDown, requireMetadata, compilePipeline, isFirstStage: index === 0 };
     const stages = [definition.compile(argument, stageContext, name)].flat();
+    const check = growth.checkAfter(name, argument);
+    if (check !== undefined && stages.length > 0) stages.push(withOutputCheck(stages.pop()!, check));
     if (readsIndexKey && stages.length > 0) stages[0] = { ...stages[0], readsIndexKey };
     for (const stage of stages) stage.addsMetadata?.forEach((metadata) => added.add(metadata));
     if (definition.dropsMetadata) {
@@ -76,9 +82,10 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
 }
 
 /** Compiles the pipeline of an update into one function. It leaves the checks on `_id` to its caller. */
-export function compileUpdatePipeline(specs: readonly Value[], context: QueryContext): (doc: Doc) => Doc {
+export function compileUpdatePipeline(specs: readonly Value[], context: QueryContext): Transform {
   checkLength(specs);
-  const transforms = specs.map(readStage).flatMap(([name, argument]) => {
+  const growth = new GrowthTracker();
+  const compileStage = (name: string, argument: Value): Transform | Transform[] => {
     const reshaper = RESHAPERS.get(name);
     if (reshaper !== undefined) return reshaper.compile(argument, context, name);
     if (!STAGES.has(name) && !SERVER_STAGE_NAMES.has(name)) unknownStage(name);
@@ -87,6 +94,9 @@ export function compileUpdatePipeline(specs: readonly Value[], context: QueryCon
     return name === '$fill'
       ? compileFill(argument, context, name).map((stage) => stage.transform ?? refuse())
       : refuse();
-  });
+  };
+  const transforms = specs
+    .map(readStage)
+    .flatMap(([name, argument]) => [compileStage(name, argument), growth.checkAfter(name, argument) ?? []].flat());
   return (doc) => transforms.reduce((changed, transform) => transform(changed), doc);
 }

@@ -5,6 +5,7 @@
  */
 import { leadingText, spine } from './analysis.ts';
 import { RegexError, invalid } from './errors.ts';
+import type { Progress } from './machine.ts';
 import { toNative } from './native.ts';
 import { parsePattern } from './parse.ts';
 import { BacktrackingSearch } from './search.ts';
@@ -12,16 +13,16 @@ import type { RegexMatch } from './search.ts';
 import { contains } from './syntax.ts';
 
 export { RegexError };
-export type { RegexMatch };
+export type { Progress, RegexMatch };
 
 const MAX_PATTERN_BYTES = 16384;
 const MAX_CACHED_PATTERNS = 256;
 
 /** Both functions throw a RegexError when a match takes too many steps. */
 export interface CompiledRegex {
-  readonly test: (text: string) => boolean;
+  readonly test: (text: string, progress?: Progress) => boolean;
   /** The first match that starts at or after `from`. */
-  readonly exec: (text: string, from: number) => RegexMatch | undefined;
+  readonly exec: (text: string, from: number, progress?: Progress) => RegexMatch | undefined;
 }
 
 function compile(source: string, options: string): CompiledRegex {
@@ -29,16 +30,19 @@ function compile(source: string, options: string): CompiledRegex {
   const pattern = parsePattern(source, options);
   const search = new BacktrackingSearch(pattern);
   const native = toNative(pattern);
-  if (native === undefined) return { test: (text) => search.test(text), exec: (text, from) => search.exec(text, from) };
-  const { regExp, maxLength } = native;
+  const maxLength = native?.maxLength ?? -1;
   return {
-    test(text) {
-      if (text.length > maxLength) return search.test(text);
+    test(text, progress) {
+      progress?.count();
+      if (text.length > maxLength) return search.test(text, 0, progress);
+      const { regExp } = native!;
       regExp.lastIndex = 0;
       return regExp.test(text);
     },
-    exec(text, from) {
-      if (text.length > maxLength) return search.exec(text, from);
+    exec(text, from, progress) {
+      progress?.count();
+      if (text.length > maxLength) return search.exec(text, from, progress);
+      const { regExp } = native!;
       regExp.lastIndex = from;
       const found = regExp.exec(text);
       return found === null ? undefined : { index: found.index, end: regExp.lastIndex, captures: found.slice(1) };

@@ -10,6 +10,7 @@ import { copyEnd, graphemeEnd, isWordBoundary, previousPosition } from './text.t
 
 const BASE_STEPS = 30_000_000;
 const STEPS_PER_CHARACTER = 16;
+const STEPS_BETWEEN_REPORTS = 100_000;
 /** What the slow instructions count for. */
 const CALL_STEPS = 40;
 const GRAPHEME_STEPS = 200;
@@ -35,6 +36,11 @@ interface Frame {
   readonly registers: Int32Array;
 }
 
+/** Is told of a search's progress, and may throw to end it. */
+export interface Progress {
+  count(steps?: number): void;
+}
+
 function exhausted(): never {
   throw new RegexError('limit', 'Error occurred while executing the regular expression: match limit exceeded');
 }
@@ -50,6 +56,8 @@ export class Machine {
   private text = '';
   private searchStart = 0;
   private stepsLeft = 0;
+  private reportAt = 0;
+  private progress: Progress | undefined = undefined;
   private next = 0;
   private position = 0;
 
@@ -58,16 +66,19 @@ export class Machine {
   }
 
   /** Starts a search. Its attempts share one allowance of steps. */
-  begin(text: string, from: number): void {
+  begin(text: string, from: number, progress?: Progress): void {
     this.text = text;
     this.searchStart = from;
     this.stepsLeft = BASE_STEPS + STEPS_PER_CHARACTER * text.length;
+    this.reportAt = this.stepsLeft - STEPS_BETWEEN_REPORTS;
+    this.progress = progress;
     this.registers.fill(UNSET);
   }
 
   /** Lets go of all that a search held, since compiled patterns are cached. */
   finish(): void {
     this.text = '';
+    this.progress = undefined;
     this.height = 0;
     if (this.frames.length > 0) this.frames = [];
     if (this.stack.length > INITIAL_STACK) this.stack = new Int32Array(INITIAL_STACK);
@@ -78,13 +89,19 @@ export class Machine {
     this.registers[startRegister(0)] = this.position = start;
     this.next = this.resumeAt = 0;
     for (;;) {
-      if (--this.stepsLeft < 0) exhausted();
+      if (--this.stepsLeft < this.reportAt) this.report();
       const instruction = code[this.next++];
       if (instruction.op === 'match') break;
       if (!this.execute(instruction) && !this.backtrack()) return false;
     }
     this.registers[endRegister(0)] = this.position;
     return true;
+  }
+
+  private report(): void {
+    if (this.stepsLeft < 0) exhausted();
+    this.reportAt = Math.max(0, this.stepsLeft - STEPS_BETWEEN_REPORTS);
+    this.progress?.count(STEPS_BETWEEN_REPORTS);
   }
 
   private execute(instruction: Instruction): boolean {

@@ -1,6 +1,7 @@
 import { isAnchored, leadingText, requiredText, spine } from './analysis.ts';
 import type { CharSet } from './char-set.ts';
 import { Machine } from './machine.ts';
+import type { Progress } from './machine.ts';
 import { assemble, endRegister, startRegister } from './program.ts';
 import { contains } from './syntax.ts';
 import type { Pattern } from './syntax.ts';
@@ -40,10 +41,10 @@ export class BacktrackingSearch {
     this.leadingRun = leads && first.body.kind === 'set' ? first.body.set : undefined;
   }
 
-  test(text: string, from = 0): boolean {
+  test(text: string, from: number, progress?: Progress): boolean {
     if (!text.includes(this.required, from)) return false;
     const { machine } = this;
-    machine.begin(text, from);
+    machine.begin(text, from, progress);
     try {
       for (let start = from; start <= text.length; start = this.nextStart(text, start)) {
         if (this.prefix !== '') start = text.indexOf(this.prefix, start);
@@ -57,8 +58,8 @@ export class BacktrackingSearch {
     }
   }
 
-  exec(text: string, from: number): RegexMatch | undefined {
-    if (!this.test(text, from)) return undefined;
+  exec(text: string, from: number, progress?: Progress): RegexMatch | undefined {
+    if (!this.test(text, from, progress)) return undefined;
     const { registers } = this.machine;
     const captures = Array.from({ length: this.groupCount }, (_, index) => {
       const end = registers[endRegister(index + 1)];

@@ -6,6 +6,7 @@ import { Code, Doc, Type, fail, typeOf } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import { allPass } from '../match/logic.ts';
 import { NUMERIC_TYPES } from '../match/type-names.ts';
+import type { Progress } from '../regex/index.ts';
 import { ARRAY_KEYWORDS } from './array-keywords.ts';
 import { GENERAL_KEYWORDS, statedTypes } from './general-keywords.ts';
 import { OBJECT_KEYWORDS } from './object-keywords.ts';
@@ -51,7 +52,7 @@ function rulesOut(types: readonly Type[] | undefined, about: readonly Type[]): b
   );
 }
 
-export function compileSchema(spec: Doc, atRoot = true): Schema {
+export function compileSchema(spec: Doc, progress?: Progress, atRoot = true): Schema {
   checkKeywords(spec);
   const typeKeyword = spec.has('type') ? 'type' : 'bsonType';
   const types = spec.has(typeKeyword) ? statedTypes(spec.get(typeKeyword)!, typeKeyword) : undefined;
@@ -60,13 +61,14 @@ export function compileSchema(spec: Doc, atRoot = true): Schema {
     const operand = spec.get(name);
     if (operand === undefined) continue;
     const nested = (root: boolean) => (inner: Value) =>
-      inner instanceof Doc ? compileSchema(inner, root) : wrongType(name, 'made of objects');
+      inner instanceof Doc ? compileSchema(inner, progress, root) : wrongType(name, 'made of objects');
     const specifiedAs = Doc.of({ [name]: operand });
     const check = compile(operand, {
       name,
       siblings: spec,
       specifiedAs,
       atRoot,
+      progress,
       subschema: nested(false),
       alternative: nested(atRoot),
     });

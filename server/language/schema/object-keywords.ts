@@ -4,6 +4,7 @@ import { allPass } from '../match/logic.ts';
 import { pathMatcher, valuesAt } from '../match/traversal.ts';
 import type { DocTest } from '../match/traversal.ts';
 import { RegexError, compileRegex } from '../regex/index.ts';
+import type { Progress } from '../regex/index.ts';
 import { countBound, documentOperand, namesOperand, wrongType } from './rule.ts';
 import type { Check, Keyword, Keywords, Schema } from './rule.ts';
 
@@ -47,21 +48,22 @@ const properties: Keyword<Doc> = (operand, { name, subschema }) => {
   };
 };
 
-function nameTest(pattern: string): (name: string) => boolean {
+function nameTest(pattern: string, progress: Progress | undefined): (name: string) => boolean {
   try {
-    return compileRegex(pattern, '').test;
+    const { test } = compileRegex(pattern, '');
+    return (name) => test(name, progress);
   } catch (error) {
     if (error instanceof RegexError) fail(Code.BadValue, error.message);
     throw error;
   }
 }
 
-const patternProperties: Keyword<Doc> = (operand, { name, subschema }) => {
+const patternProperties: Keyword<Doc> = (operand, { name, subschema, progress }) => {
   const patterns = documentOperand(operand, name)
     .entries()
     .map(([regexMatched, spec]) => {
       const schema = subschema(spec);
-      const covers = nameTest(regexMatched);
+      const covers = nameTest(regexMatched, progress);
       const firstFailure = (doc: Doc): number =>
         doc.keys.findIndex((key, i) => covers(key) && !schema.passes(doc.valueAt(i)));
       return { regexMatched, schema, firstFailure };
@@ -81,10 +83,10 @@ const patternProperties: Keyword<Doc> = (operand, { name, subschema }) => {
 
 const keysOf = (value: MaybeValue): readonly string[] => (value instanceof Doc ? value.keys : []);
 
-const additionalProperties: Keyword<Doc> = (operand, { name, siblings, specifiedAs, subschema }) => {
+const additionalProperties: Keyword<Doc> = (operand, { name, siblings, specifiedAs, subschema, progress }) => {
   if (operand === true) return undefined;
   const listed = new Set(keysOf(siblings.get('properties')));
-  const patterns = keysOf(siblings.get('patternProperties')).map(nameTest);
+  const patterns = keysOf(siblings.get('patternProperties')).map((pattern) => nameTest(pattern, progress));
   const isAdditional = (key: string): boolean => !listed.has(key) && !patterns.some((covers) => covers(key));
   if (operand === false) {
     return {

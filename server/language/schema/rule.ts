@@ -1,5 +1,6 @@
 import { Code, Doc, exactInt64, fail, isArray } from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
+import type { Progress } from '../regex/index.ts';
 
 /** The fields of an entry in `errInfo`. */
 export type Explanation = Readonly<Record<string, MaybeValue>>;
@@ -34,6 +35,8 @@ export interface KeywordSite {
   readonly specifiedAs: Doc;
   /** Whether the schema is about the whole document rather than a value inside it. */
   readonly atRoot: boolean;
+  /** For the searches of a pattern. */
+  readonly progress: Progress | undefined;
   /** Compiles a schema for a value inside this one. */
   readonly subschema: (spec: Value) => Schema;
   /** Compiles another schema for this same value. */

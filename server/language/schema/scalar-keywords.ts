@@ -50,8 +50,8 @@ export const NUMBER_KEYWORDS: Keywords<Numeric> = {
   exclusiveMinimum: exclusiveFlag('minimum'),
 };
 
-const pattern: Keyword<string> = (operand, { name, specifiedAs }) => ({
-  passes: regexTest(new Regex(typeof operand === 'string' ? operand : wrongType(name, 'a string'))),
+const pattern: Keyword<string> = (operand, { name, specifiedAs, progress }) => ({
+  passes: regexTest(new Regex(typeof operand === 'string' ? operand : wrongType(name, 'a string')), progress),
   explain: (consideredValue) => ({ specifiedAs, reason: 'regular expression did not match', consideredValue }),
 });
 

@@ -2,7 +2,8 @@ import { Code, DateTime, Doc, Double, compareValues, fail, fieldReader, isArray 
 import type { Collator, MaybeValue, Path, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { PAUSE, streamOf } from '../stream.ts';
-import type { Stream } from '../stream.ts';
+import type { Stream, Work } from '../stream.ts';
+import { sortInSlices } from './in-slices.ts';
 import { parseSortParts } from './parts.ts';
 import type { SortPart } from './parts.ts';
 import { forEachTuple } from './tuples.ts';
@@ -113,15 +114,15 @@ function* sortStream(
     }
     return compareKeys(a.key, b.key);
   };
-  const entries: Entry[] = [];
+  let entries: Entry[] = [];
   const capacity = limit + Math.max(limit, MIN_SURPLUS);
   /** The entry to beat, once `limit` documents are known to come no later than it. */
   let cutoff: Entry | undefined;
   let entry = new Entry();
-  const keepTop = (): void => {
-    entries.sort(compare);
+  function* keepTop(): Work<void> {
+    entries = yield* sortInSlices(entries, compare);
     if (entries.length > limit) entries.length = limit;
-  };
+  }
   for (const doc of input) {
     if (doc === PAUSE) {
       yield PAUSE;
@@ -132,10 +133,10 @@ function* sortStream(
     entries.push(entry);
     entry = new Entry(entry.key.length);
     if (entries.length < capacity) continue;
-    keepTop();
+    yield* keepTop();
     cutoff = entries.at(-1);
   }
-  keepTop();
+  yield* keepTop();
   yield* streamOf(entries.map(({ doc }) => doc));
 }
 

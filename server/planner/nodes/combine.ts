@@ -8,7 +8,7 @@ import type { Counts, Execution, Hit, Measure, PlanNode } from './node.ts';
 
 const MEASURES: readonly Measure[] = ['dupsTested', 'dupsDropped'];
 
-function* withoutRepeats(hits: Stream<Hit>, counts: Counts, { stride }: Execution): Stream<Hit> {
+function* withoutRepeats(hits: Stream<Hit>, counts: Counts, execution: Execution): Stream<Hit> {
   const seen = new Set<RecordId>();
   for (const hit of hits) {
     if (hit === PAUSE) {
@@ -18,7 +18,8 @@ function* withoutRepeats(hits: Stream<Hit>, counts: Counts, { stride }: Executio
     if (seen.size < seen.add(recordIdIn(hit.entry)).size) yield hit;
     else counts.dupsDropped++;
     // Many short scans would never pause by themselves.
-    if (++counts.dupsTested % stride === 0 && stride > 1) yield PAUSE;
+    counts.dupsTested++;
+    if (!execution.isTrial && execution.isPauseDue()) yield PAUSE;
   }
 }
 

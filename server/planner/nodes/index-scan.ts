@@ -121,7 +121,7 @@ export class IndexScan implements PlanNode<Hit> {
         if (repeated) counts.dupsDropped++;
         else yield { index, entry };
       }
-      if (counts.keysExamined % execution.stride === 0) yield PAUSE;
+      if (execution.isPauseDue()) yield PAUSE;
     }
   }
 

@@ -2,7 +2,7 @@
  * A plan is a tree of nodes, named as MongoDB names its stages. Nodes are immutable and may run many
  * times; what one run counts belongs to its execution.
  */
-import { PAUSE, SLICE_LENGTH } from '../../language/stream.ts';
+import { PAUSE, Pacer } from '../../language/stream.ts';
 import type { Stream } from '../../language/stream.ts';
 import type { IndexEntry, OrderedIndex } from '../../storage/ordered-index.ts';
 import { formatValue } from '../../values/index.ts';
@@ -70,16 +70,19 @@ function* counted<T>(stream: Stream<T>, counts: Counts): Stream<T> {
 
 /** One run of a plan. In a trial, an index scan pauses after every key, so that plans can take turns. */
 export class Execution {
-  /** How many keys a scan examines between two pauses. */
-  readonly stride: number;
+  private readonly pacer = new Pacer();
   private readonly counts: Map<PlanNode<unknown>, Counts> | undefined;
 
   constructor(
     readonly stats: QueryStats,
     readonly isTrial = false,
   ) {
-    this.stride = isTrial ? 1 : SLICE_LENGTH;
     this.counts = stats.explaining ? new Map() : undefined;
+  }
+
+  /** Counts one key that a scan has examined. */
+  isPauseDue(): boolean {
+    return this.isTrial || this.pacer.isDue();
   }
 
   open<T>(node: PlanNode<T>): Stream<T> {

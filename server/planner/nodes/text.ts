@@ -43,7 +43,8 @@ function scoringNode(query: StoredQuery, index: OrderedIndex, search: TextSearch
       }
       const counts = execution.countsOf(this);
       for (const [id, sum] of scores) {
-        if (++counts.docsExamined % execution.stride === 0) yield PAUSE;
+        counts.docsExamined++;
+        if (execution.isPauseDue()) yield PAUSE;
         checkNotDropped(collection);
         execution.stats.docsExamined++;
         const doc = collection.records.get(id);

@@ -37,6 +37,12 @@ const REDUCE = { notDocument: 40075, unknown: 40076, required: { input: 40077, i
 /** Measuring the accumulated value walks all of it, so `$reduce` does that only now and then. */
 const STEPS_BETWEEN_MEASUREMENTS = 16;
 
+/** How many steps may pass unmeasured, if each can multiply the size by the number of times that it reads `$$value`. */
+function safeSteps(size: number, reads = 0): number {
+  const steps = reads > 1 ? Math.log((4 * MAX_OPERATOR_BYTES) / size) / Math.log(reads) : Infinity;
+  return Math.max(1, Math.min(Math.floor(steps), STEPS_BETWEEN_MEASUREMENTS));
+}
+
 const letOperator: Operator = (argument, compiler, name) => {
   const spec = readNamedArguments(argument, name, LET);
   const definitions = documentArgument(spec.vars, 'vars').entries();
@@ -124,13 +130,15 @@ const reduce: Operator = (argument, compiler, name) => {
     if (isNullish(value)) return null;
     const items = arrayOperand(value, REDUCE_INPUT_NOT_ARRAY, name);
     let result = initialValue(root);
+    let due = 0;
     for (let i = 0; i < items.length; i++) {
       steps.count();
       element.value = items[i];
       accumulated.value = result;
       result = body(root);
-      const due = (items.length - 1 - i) % STEPS_BETWEEN_MEASUREMENTS === 0;
-      if (due && (isArray(result) || result instanceof Doc)) checkGrowth(result, name);
+      if ((i >= due || i === items.length - 1) && (isArray(result) || result instanceof Doc)) {
+        due = i + safeSteps(checkGrowth(result, name), accumulated.reads);
+      }
     }
     return result;
   };

@@ -79,8 +79,8 @@ function describe(text: string, { index, end, captures }: RegexMatch, idx: numbe
   return Doc.of({ match: text.slice(index, end), idx, captures: captures.map((capture) => capture ?? null) });
 }
 
-function findFirst(regex: CompiledRegex, text: string): Value {
-  const match = regex.exec(text, 0);
+function findFirst(regex: CompiledRegex, text: string, steps: StepCounter): Value {
+  const match = regex.exec(text, 0, steps);
   return match === undefined ? null : describe(text, match, countCodePoints(text.slice(0, match.index)));
 }
 
@@ -92,7 +92,7 @@ function findAll(regex: CompiledRegex, text: string, steps: StepCounter): Value 
   let codePoints = 0;
   let bytes = 0;
   do {
-    const match = regex.exec(text, from);
+    const match = regex.exec(text, from, steps);
     if (match === undefined) break;
     codePoints += countCodePoints(text.slice(counted, match.index));
     counted = match.index;
@@ -101,7 +101,6 @@ function findAll(regex: CompiledRegex, text: string, steps: StepCounter): Value 
     for (const capture of match.captures) bytes += ELEMENT_BYTES + (capture?.length ?? 0);
     if (bytes > MAX_MATCH_BYTES) fail(TOO_MANY_MATCHES, '$regexFindAll: the matches take more than 64 MB');
     from = match.end > match.index ? match.end : match.end + unitsAt(text, match.end);
-    steps.count();
   } while (from < text.length);
   return found;
 }
@@ -109,5 +108,5 @@ function findAll(regex: CompiledRegex, text: string, steps: StepCounter): Value 
 export const regexOperators: Operators = {
   $regexFind: matching(null, findFirst),
   $regexFindAll: matching([], findAll),
-  $regexMatch: matching(false, (regex, text) => regex.test(text)),
+  $regexMatch: matching(false, (regex, text, steps) => regex.test(text, steps)),
 };

@@ -3,6 +3,7 @@ import type { Collator, Value } from '../../../values/index.ts';
 import type { Accumulator } from '../../accumulator/accumulator.ts';
 import { compileExpression, readsDocument } from '../../expression/compile.ts';
 import type { Expression } from '../../expression/operator.ts';
+import { sortInSlices } from '../../sort/in-slices.ts';
 import { PAUSE, SLICE_LENGTH, collect, mapStream } from '../../stream.ts';
 import { metered, spillMeter } from '../memory.ts';
 import type { PipelineContext, StageDefinition } from '../stage.ts';
@@ -107,8 +108,8 @@ export const bucketAutoStage: StageDefinition = {
     };
     return {
       *run(input) {
-        const entries = yield* collect(mapStream(metered(input, spillMeter(stageName, context)), keyed));
-        entries.sort((a, b) => compareValues(a.key, b.key, context.collator));
+        let entries = yield* collect(mapStream(metered(input, spillMeter(stageName, context)), keyed));
+        entries = yield* sortInSlices(entries, (a, b) => compareValues(a.key, b.key, context.collator));
         const keys = entries.map(({ key }) => key);
         let next = 0;
         for (const { min, max, end } of cut(keys, options, context.collator)) {

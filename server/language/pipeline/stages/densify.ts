@@ -26,7 +26,7 @@ import { pathReader } from '../../expression/variables.ts';
 import { field, parseStageFields, required } from '../../fields.ts';
 import type { Parsed } from '../../fields.ts';
 import { compileSort } from '../../sort/index.ts';
-import { PAUSE, SLICE_LENGTH } from '../../stream.ts';
+import { PAUSE, Pacer } from '../../stream.ts';
 import type { Stream } from '../../stream.ts';
 import type { StageDefinition } from '../stage.ts';
 import { addUnits, parseTimeUnit } from '../../dates/index.ts';
@@ -140,6 +140,7 @@ function* densify(
   const { bounds, after } = range;
   const [lower, upper] = typeof bounds === 'string' ? [] : bounds;
   const partitions = new ValueMap<Partition>(collator);
+  const pacer = new Pacer();
   let generated = 0;
   let least: Position | undefined;
   let greatest: Position | undefined;
@@ -148,7 +149,7 @@ function* densify(
     for (; compareValues(partition.due, end) < Number(inclusive); partition.due = after(partition.due)) {
       if (++generated > MAX_GENERATED)
         fail(TOO_MANY_GENERATED, `$densify may generate at most ${MAX_GENERATED} documents`);
-      if (generated % SLICE_LENGTH === 0) yield PAUSE;
+      if (pacer.isDue()) yield PAUSE;
       yield withNested(partition.key, path, partition.due);
     }
   }

@@ -6,8 +6,9 @@ import type { Expression } from '../../expression/operator.ts';
 import { field, parseStageFields, required } from '../../fields.ts';
 import { addLeaf, computer } from '../../projection/tree.ts';
 import type { Tree } from '../../projection/tree.ts';
+import { sortInSlices } from '../../sort/in-slices.ts';
 import { compileSort } from '../../sort/index.ts';
-import { PAUSE, SLICE_LENGTH } from '../../stream.ts';
+import { PAUSE, Pacer } from '../../stream.ts';
 import type { Stream, Work } from '../../stream.ts';
 import type { Stage, StageDefinition } from '../stage.ts';
 import { compileWindowFunction } from '../window/table.ts';
@@ -41,7 +42,8 @@ function* partitionsOf(input: Stream, keyOf: Expression, collator: Collator | un
     else partition.push(doc);
   }
   const { keys, values } = partitions;
-  return [...keys.keys()].sort((a, b) => compareValues(keys[a], keys[b], collator)).map((index) => values[index]);
+  const order = yield* sortInSlices([...keys.keys()], (a, b) => compareValues(keys[a], keys[b], collator));
+  return order.map((index) => values[index]);
 }
 
 export function compileWindowFields({ partitionBy, sortBy, output }: WindowFieldsSpec, context: QueryContext): Stage {
@@ -60,11 +62,11 @@ export function compileWindowFields({ partitionBy, sortBy, output }: WindowField
   const write = computer(tree);
   return {
     *run(input) {
-      let count = 0;
+      const pacer = new Pacer();
       for (const partition of yield* partitionsOf(sort ? sort.sort(input) : input, keyOf, context.collator)) {
         const cursors = functions.map((start) => start(partition));
         for (let index = 0; index < partition.length; index++) {
-          if (++count % SLICE_LENGTH === 0) yield PAUSE;
+          if (pacer.isDue()) yield PAUSE;
           const doc = partition[index];
           for (let i = 0; i < cursors.length; i++) results[i] = cursors[i](index);
           yield write ? write(doc, doc).withMetadata(doc.metadata) : doc;

@@ -1,7 +1,7 @@
 import { Doc, fail, fieldReader, getNested, isArray, isNullish } from '../../../values/index.ts';
 import { parseFieldPath, typeName, withNested } from '../../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../../values/index.ts';
-import { PAUSE, SLICE_LENGTH } from '../../stream.ts';
+import { PAUSE, Pacer } from '../../stream.ts';
 import type { Stream } from '../../stream.ts';
 import { keepingMetadata } from '../stage.ts';
 import type { Stage, StageDefinition } from '../stage.ts';
@@ -63,7 +63,7 @@ export class Unwind implements Stage {
   }
 
   *run(input: Stream): Stream {
-    let made = 0;
+    const pacer = new Pacer();
     for (const doc of input) {
       if (doc === PAUSE) {
         yield PAUSE;
@@ -76,7 +76,7 @@ export class Unwind implements Stage {
       }
       if (value.length === 0 && this.preservesEmpty) yield this.output(doc, undefined);
       for (let i = 0; i < value.length; i++) {
-        if (++made % SLICE_LENGTH === 0) yield PAUSE;
+        if (pacer.isDue()) yield PAUSE;
         yield this.output(doc, value[i], i);
       }
     }
