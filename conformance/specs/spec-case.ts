@@ -13,7 +13,8 @@ export class NotApplicable extends Skip {}
 /** The tests write an absent value as null. */
 export const orNull = <T>(value: T | undefined): T | null => value ?? null;
 
-export async function waitUntil(what: string, isDone: () => boolean, limitMS = 10_000): Promise<void> {
+/** The default limit leaves room for one heartbeat of ten seconds. */
+export async function waitUntil(what: string, isDone: () => boolean, limitMS = 15_000): Promise<void> {
   const giveUpAt = Date.now() + limitMS;
   while (!isDone()) {
     if (Date.now() > giveUpAt) throw new Error(`Gave up waiting for ${what}`);

@@ -3,7 +3,7 @@ import type { EventEmitter } from 'node:events';
 import type { Document } from 'bson';
 import { type Db, GridFSBucket, type Log, type MongoClient } from '../../../driver/index.ts';
 import { preferenceOf } from '../selection.ts';
-import { waitUntil } from '../spec-case.ts';
+import { Skip, waitUntil } from '../spec-case.ts';
 import type { Deployment } from './deployment.ts';
 
 export interface ObservedEvent {
@@ -85,6 +85,7 @@ export class Entities {
 
   private async buildClient(description: Document): Promise<MongoClient> {
     const { id, uriOptions, serverApi, observeLogMessages, awaitMinPoolSizeMS } = description;
+    if (uriOptions?.waitQueueSize) throw new Skip('the driver lacks waitQueueSize, which the specification deprecates');
     const logs: Log[] = [];
     this.logs.set(id, logs);
     const client = this.deployment.newClient({
