@@ -29,11 +29,12 @@ export interface CommandRecords extends ReadonlyArray<CommandRecord> {
   clear(): void;
 }
 
-/** Drivers send these by themselves, at times that no test controls. */
-const HOUSEKEEPING: ReadonlySet<string> = new Set(['hello', 'saslStart', 'saslContinue', 'endSessions']);
+/** Drivers send these by themselves, at times that no test controls. A failed one is worth seeing. */
+const HOUSEKEEPING: ReadonlySet<string> = new Set(['hello', 'saslStart', 'saslContinue']);
 
 /** @internal */
-export const isHousekeeping = ({ name, ok }: LoggedCommand): boolean => ok && HOUSEKEEPING.has(name);
+export const isHousekeeping = ({ name, ok }: LoggedCommand): boolean =>
+  name === 'endSessions' || (ok && HOUSEKEEPING.has(name));
 
 function recordOf(entry: LoggedCommand): CommandRecord {
   let command: Document | undefined;

@@ -28,6 +28,8 @@ export interface ServerOptions {
   seed?: SeedSource;
   /** How to read `seed`. */
   seedOptions?: SeedOptions;
+  /** A folder that keeps the data across restarts. `seed` is loaded only while the folder is new. */
+  dbPath?: string;
   /** An integer that fixes `$rand`, `$sample`, shuffles, and the ids that the server and its `client()` generate. */
   randomSeed?: number;
   /** Fails a query whose filter no index serves, with code 291. */
@@ -66,6 +68,7 @@ const OPTION_TYPES: Record<keyof ServerOptions, readonly string[]> = {
   maxMemory: ['number'],
   seed: ['string', 'object'],
   seedOptions: ['object'],
+  dbPath: ['string'],
   randomSeed: ['number'],
   requireIndexes: ['boolean'],
   shuffleUnsorted: ['boolean'],
@@ -80,6 +83,9 @@ export function checkOptions(options: ServerOptions): void {
       throw new TypeError(`The server option '${name}' must be of type ${types.join(' or ')}`);
     }
   }
+  // An empty host would bind every address, and an empty path is the working folder.
+  const empty = (['host', 'dbPath', 'replicaSet'] as const).find((name) => options[name] === '');
+  if (empty !== undefined) throw new TypeError(`The server option '${empty}' cannot be empty`);
   if (options.standalone && options.replicaSet !== undefined) {
     throw new TypeError("The server options 'standalone' and 'replicaSet' exclude each other");
   }

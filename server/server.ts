@@ -6,6 +6,7 @@ import { createInProcessClient } from '../driver/in-process.ts';
 import type { SeedOptions, SeedResult, SeedSource } from '../fixtures/seed/options.ts';
 import { recordsOf } from './command-records.ts';
 import type { CommandRecords } from './command-records.ts';
+import { directoryOf } from './commands/auth/directory.ts';
 import { Engine } from './commands/engine.ts';
 import { failNext } from './fail-next.ts';
 import type { Failure } from './fail-next.ts';
@@ -191,10 +192,34 @@ export function startServer(options: ServerOptions = {}): Promise<Server> {
  */
 export async function launch(options: ServerOptions, prepare?: (engine: Engine) => unknown): Promise<Server> {
   checkOptions(options);
+  const { dbPath, seed, seedOptions } = options;
   const root = rootOf(options);
-  return serve({ ...options }, async (engine) => {
+  let hadUsers = false;
+  const server = await serve({ ...options }, async (engine) => {
     await prepare?.(engine);
-    if (root !== undefined) await createRootUser(engine, root);
-    if (options.seed !== undefined) await (await loadSeeding()).seed(engine, options.seed, options.seedOptions, true);
+    const complete = async (isNew: boolean): Promise<void> => {
+      hadUsers = Boolean(directoryOf(engine.catalog, 'user')?.count);
+      if (root !== undefined && !hadUsers) await createRootUser(engine, root);
+      if (seed !== undefined && isNew) await (await loadSeeding()).seed(engine, seed, seedOptions, true);
+    };
+    if (dbPath === undefined) return complete(true);
+    await (await import('../fixtures/persistence/open.ts')).openDataDirectory(engine, dbPath, complete);
   });
+  if (root !== undefined && hadUsers) await checkLogin(server);
+  return server;
+}
+
+/** Stops a server whose URI would not work. */
+async function checkLogin(server: Server): Promise<void> {
+  const client = server.client();
+  try {
+    await client
+      .db('admin')
+      .command({ ping: 1 })
+      .finally(() => client.close());
+    server.commands.clear();
+  } catch (cause) {
+    await server.stop();
+    throw new Error('The stored data has users, and none of them has this name and password', { cause });
+  }
 }

@@ -1,26 +1,23 @@
 #!/usr/bin/env node
-import { parseArgs } from 'node:util';
-import { startServer } from '../server.ts';
-import { SEED_FLAGS, withSeeding } from './seed-flags.ts';
+import { createRequire } from 'node:module';
+import { UsageError, parseFlags } from './flags.ts';
 
-async function main(): Promise<void> {
-  const { values } = parseArgs({
-    options: {
-      port: { type: 'string', default: '27017' },
-      host: { type: 'string' },
-      standalone: { type: 'boolean' },
-      ...SEED_FLAGS,
-    },
-  });
-  const { port, host, standalone } = values;
-  const server = await withSeeding(values, (seeding) =>
-    startServer({ port: Number(port), host, standalone, ...seeding }),
-  );
-  console.log(server.uri);
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.stop());
+const [FAILED, MISUSED] = [1, 2];
+
+async function main(args: string[]): Promise<void> {
+  const runs = args[0] === 'run';
+  const divider = runs && args.includes('--') ? args.indexOf('--') : args.length;
+  const flags = parseFlags(args.slice(runs ? 1 : 0, divider));
+  if (flags.help) return console.log((await import('./help.ts')).HELP);
+  if (flags.version) return console.log(createRequire(import.meta.filename)('mongolet/package.json').version);
+  if (!runs) return (await import('./serve.ts')).serve(flags);
+  const command = args.slice(divider + 1);
+  if (!command[0]) throw new UsageError('run needs a command, after --');
+  return (await import('./run.ts')).run(flags, command);
 }
 
-main().catch((error: Error) => {
-  console.error(`mongolet: ${error.message}`);
-  process.exitCode = 1;
+main(process.argv.slice(2)).catch((error: Error) => {
+  const isUsage = error instanceof UsageError;
+  console.error(`mongolet: ${error.message}${isUsage ? '. See mongolet --help' : ''}`);
+  process.exitCode = isUsage ? MISUSED : FAILED;
 });

@@ -112,6 +112,7 @@ export class Engine {
     this.sessions.stop();
     clearTimeout(this.expiryTimer);
     this.cursors.killWhere(() => true);
+    this.changes.journal?.close();
   }
 
   private logConnection(event: 'connected' | 'disconnected', { id, clientAddress }: Client): void {

@@ -11,6 +11,7 @@ import { authorize } from './auth/authorize.ts';
 import type { Client } from './client.ts';
 import type { Command } from './command.ts';
 import { checkStableApi } from './connection/stable-api.ts';
+import { runJournaled } from './durability.ts';
 import type { Engine } from './engine.ts';
 import { applyFailPoints } from './fail-points/triggers.ts';
 import { GENERIC_FIELDS } from './generic-fields.ts';
@@ -66,6 +67,12 @@ function runScripted(command: Command, args: Parsed<Fields>, operation: Operatio
   return runWithSandbox(operation, () => run(command, args, operation));
 }
 
+function runDurably(command: Command, args: Parsed<Fields>, operation: Operation): Doc | Promise<Doc> {
+  const { journal } = operation.engine.changes;
+  if (journal === undefined) return runScripted(command, args, operation);
+  return runJournaled(journal, command, operation, () => runScripted(command, args, operation));
+}
+
 /** Runs one command. It never rejects: a failure is a reply too. */
 export async function execute(engine: Engine, client: Client, request: Doc): Promise<Doc> {
   let operation: Operation | undefined;
@@ -83,7 +90,7 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
     operation.deadline.watch(engine);
     operation.deadline.limitTo(command.name === 'getMore' ? 0 : (generic.maxTimeMS ?? 0));
     if (engine.failPoints.anyArmed) await applyFailPoints(command, operation);
-    reply = successReply(await runScripted(command, args, operation), command, operation);
+    reply = successReply(await runDurably(command, args, operation), command, operation);
   } catch (thrown) {
     reply = errorReply(toServerError(thrown), engine, operation);
   }

@@ -14,9 +14,9 @@ import type { Catalog } from '../storage/catalog.ts';
 import type { CollectionSettings } from '../storage/collection.ts';
 import { Namespace } from '../storage/namespace.ts';
 import type { Signal } from '../storage/signal.ts';
-import { DateTime } from '../values/index.ts';
-import type { Binary, ObjectId, Doc, Timestamp, Value } from '../values/index.ts';
-import { peerOf } from './client.ts';
+import { DateTime, Doc } from '../values/index.ts';
+import type { Binary, ObjectId, Timestamp, Value } from '../values/index.ts';
+import { LOCAL_LINK, peerOf } from './client.ts';
 import type { Client } from './client.ts';
 import { clientDisconnected } from './disconnection.ts';
 import type { Engine } from './engine.ts';
@@ -158,4 +158,17 @@ export class Operation implements Runtime {
   checkInterrupt(): void {
     this.deadline.check();
   }
+}
+
+const SERVER_ITSELF: Client = {
+  id: 0,
+  serverAddress: '',
+  clientAddress: '',
+  link: LOCAL_LINK,
+  onDisconnect: new Set(),
+};
+
+/** For work that no client has asked for. */
+export function internalOperation(engine: Engine, $db: string): Operation {
+  return new Operation(engine, SERVER_ITSELF, Doc.EMPTY, { $db } as GenericArguments);
 }

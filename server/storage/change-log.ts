@@ -37,6 +37,7 @@ export interface Journal {
   flush(sync: boolean): void;
   /** Stores the data anew. */
   replace(): void;
+  close(): void;
 }
 
 /** A change's position counts from the server's start, so it outlasts the trimming of the history. */

@@ -63,14 +63,14 @@ export class Collection {
     private readonly recordIds: RecordIds,
   ) {}
 
-  static create(namespace: Namespace, uuid: Binary, settings: CollectionSettings): Collection {
+  static create(namespace: Namespace, uuid: Binary, settings: CollectionSettings, firstRecordId = 1): Collection {
     const records = new Tree<RecordId, Doc>(undefined, byRecordId);
     const { collator, clustered, timeSeries } = settings;
     const idIndex =
       clustered === undefined ? idIndexDefinition(collator) : clusteredIndexDefinition(clustered, collator);
     const hasIds = timeSeries === undefined && namespace.collection !== 'system.profile';
     const indexes = hasIds ? [new OrderedIndex(idIndex)] : [];
-    const recordIds = { next: 1, ofMeasurement: hasIds ? undefined : new WeakMap<Doc, RecordId>() };
+    const recordIds = { next: firstRecordId, ofMeasurement: hasIds ? undefined : new WeakMap<Doc, RecordId>() };
     return new Collection(namespace, uuid, settings, { records, indexes, dataSize: 0 }, recordIds);
   }
 

@@ -7,7 +7,7 @@ import { CLUSTER, allows } from '../auth/privileges.ts';
 import type { Command } from '../command.ts';
 import type { Operation } from '../operation.ts';
 
-function changesData({ name, writes, endsTransaction }: Command, { request }: Operation): boolean {
+export function changesData({ name, writes, endsTransaction }: Command, { request }: Operation): boolean {
   if (name === 'mapReduce') return getNested(request, ['out', 'inline']) === undefined;
   if (name !== 'aggregate') return writes === true && !endsTransaction;
   const pipeline = request.get('pipeline');

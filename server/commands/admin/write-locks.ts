@@ -36,7 +36,7 @@ const fsync = defineCommand({
   lenient: true,
   fields: { lock: field.any },
   async run(args, operation) {
-    // An acknowledged write is as durable as it will ever be.
+    operation.engine.changes.journal?.flush(true);
     if (!isTruthy(args.lock)) return Doc.of({ numFiles: 1 });
     await lock(operation);
     const lockCount = BigInt(operation.engine.writeGate.lockCount);

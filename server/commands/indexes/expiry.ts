@@ -7,16 +7,11 @@ import type { Collection } from '../../storage/collection.ts';
 import { ORDINARY_KIND } from '../../storage/index-definition.ts';
 import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { OrderedIndex, RecordId } from '../../storage/ordered-index.ts';
-import { DateTime, Doc, ServerError, Type } from '../../values/index.ts';
+import { DateTime, ServerError, Type } from '../../values/index.ts';
 import { expiredMeasurements, lifetimeOf } from '../catalog/expiry.ts';
-import { LOCAL_LINK } from '../client.ts';
-import type { Client } from '../client.ts';
 import type { Engine } from '../engine.ts';
-import type { GenericArguments } from '../generic-fields.ts';
-import { Operation } from '../operation.ts';
+import { internalOperation } from '../operation.ts';
 import { deleteDocument } from '../writes.ts';
-
-const MONITOR: Client = { id: 0, serverAddress: '', clientAddress: '', link: LOCAL_LINK, onDisconnect: new Set() };
 
 /** MongoDB accepts the option on other kinds of index, and expires nothing by them. */
 const expires = ({ definition }: OrderedIndex): boolean =>
@@ -51,8 +46,7 @@ export function expireDocuments(engine: Engine): number {
   if (!engine.parameters.ttlMonitorEnabled || engine.writeGate.lockCount > 0) return 0;
   let deleted = 0;
   for (const collection of expiringCollections(engine)) {
-    const { db, collection: name } = collection.namespace;
-    const operation = new Operation(engine, MONITOR, Doc.of({ delete: name }), { $db: db } as GenericArguments);
+    const operation = internalOperation(engine, collection.namespace.db);
     const due = new Set(dueRecords(collection, engine.clock.now()));
     for (const id of due) {
       try {
