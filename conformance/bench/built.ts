@@ -1,0 +1,12 @@
+import type { Db } from 'mongodb';
+import type * as Mongolet from '../../server/index.ts';
+
+/** In a variable, so that the type checker needs no build. */
+const PACKAGE = 'mongolet';
+
+/** The package as a user imports it, from dist/. */
+export const importMongolet = (): Promise<typeof Mongolet> => import(PACKAGE);
+
+/** The paired driver has the official one's interface, so one piece of code drives both. */
+export const pairedDb = (client: ReturnType<Mongolet.Server['client']>, name = 'bench'): Db =>
+  client.db(name) as unknown as Db;
