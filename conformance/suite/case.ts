@@ -10,6 +10,8 @@ export interface Context {
   readonly db: official.Db;
   /** An empty collection, which does not exist yet. */
   readonly collection: official.Collection<AnyDocument>;
+  /** The name of a collection that holds this data. Cases share it, and only read it. */
+  shared(data: DataSet): Promise<string>;
   /** A name that is this case's own, for a further collection, a user or a role. */
   name(suffix: string): string;
   /** A database for this case alone, which is dropped afterwards. */
@@ -27,6 +29,12 @@ export interface Context {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- cases store ids and fields of every type
 export type AnyDocument = { _id?: any; [field: string]: any };
 
+export interface DataSet {
+  readonly documents: readonly AnyDocument[];
+  /** Key patterns. */
+  readonly indexes?: readonly Document[];
+}
+
 /** What a case needs of its server. Where that is lacking, the case is skipped and counted. */
 export interface Needs {
   /** The first MongoDB version that behaves so, such as `7.0`. */
@@ -40,3 +48,14 @@ export interface Case extends Needs {
   readonly name: string;
   run(context: Context): Promise<void>;
 }
+
+/** The cases of one row of the report. */
+export type Areas = Readonly<Record<string, readonly Case[]>>;
+
+export function scenario(name: string, run: Case['run'], needs: Needs = {}): Case {
+  return { name, run, ...needs };
+}
+
+export const since = (version: string): Needs => ({ since: version });
+export const REPLICA_SET: Needs = { replicaSet: true };
+export const SERVER_WIDE: Needs = { serverWide: true };

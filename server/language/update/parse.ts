@@ -11,7 +11,7 @@ import { compileRename } from './rename.ts';
 import { Fields, addModifier } from './tree.ts';
 
 /** Every operator but `$rename`, which alone has two paths. */
-const OPERATORS: ReadonlyMap<string, UpdateOperator> = new Map(
+export const UPDATE_OPERATORS: ReadonlyMap<string, UpdateOperator> = new Map(
   Object.entries({ ...fieldOperators, ...arrayOperators }),
 );
 
@@ -29,7 +29,7 @@ export function compileArrayFilters(specs: readonly Doc[], context: QueryContext
 }
 
 function* modifiersOf(name: string, operands: Value, context: QueryContext): Iterable<[Path, Modifier]> {
-  const operator = OPERATORS.get(name);
+  const operator = UPDATE_OPERATORS.get(name);
   if (operator === undefined && name !== '$rename') {
     fail(Code.FailedToParse, `Unknown modifier: ${name}. Expected a valid update modifier or a pipeline`);
   }
