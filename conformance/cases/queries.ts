@@ -23,7 +23,15 @@ const allBut = (...ids: number[]): number[] => MIXED.documents.map(({ _id }) => 
 
 const ORDERS = {
   documents: [
-    { _id: 1, to: { city: 'Oslo', zip: 1 }, lines: [{ sku: 'a', n: 1 }, { sku: 'b', n: 9 }], tags: ['x', 'y', 'z'] },
+    {
+      _id: 1,
+      to: { city: 'Oslo', zip: 1 },
+      lines: [
+        { sku: 'a', n: 1 },
+        { sku: 'b', n: 9 },
+      ],
+      tags: ['x', 'y', 'z'],
+    },
     { _id: 2, to: { zip: 1, city: 'Oslo' }, lines: [{ sku: 'a', n: 9 }], tags: ['y'] },
     { _id: 3, to: { city: 'bern' }, lines: [{ n: 4 }], tags: [] },
   ],
@@ -60,9 +68,9 @@ export const queryCases = [
     [{ v: new BSONRegExp('\\Qlu\\Em\\z') }, [12]],
     [{ v: { $regex: '[' } }, fails(51091)],
     [{ v: { $bitsAllSet: [2, 3] } }, [3]],
-    [{ v: { $bitsAllClear: 3 } }, [3, 8]],
+    [{ v: { $bitsAllClear: 9 } }, [8]],
     [{ v: { $bitsAnySet: 1 } }, [1, 2, 8]],
-    [{ v: { $bitsAnyClear: [2] } }, [8]],
+    [{ v: { $bitsAnyClear: [3] } }, [1, 2, 8]],
     [{ v: { $size: 0 } }, [9]],
     [{ v: { $size: -1 } }, fails(2)],
     [{ v: { $elemMatch: { $gt: 1, $lt: 20 } } }, []],

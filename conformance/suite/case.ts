@@ -59,3 +59,4 @@ export function scenario(name: string, run: Case['run'], needs: Needs = {}): Cas
 export const since = (version: string): Needs => ({ since: version });
 export const REPLICA_SET: Needs = { replicaSet: true };
 export const SERVER_WIDE: Needs = { serverWide: true };
+export const OWN_REPLICA_SET: Needs = { ...REPLICA_SET, ...SERVER_WIDE };

@@ -5,6 +5,8 @@ import { SESSION_TIMEOUT_MINUTES } from '../../sessions/session-registry.ts';
 import { userDigest } from '../../sessions/session.ts';
 import type { Session } from '../../sessions/session.ts';
 import { Doc, notImplemented, valuesEqual } from '../../values/index.ts';
+import { existingEntry } from '../auth/entries.ts';
+import { QualifiedName, itemsOf } from '../auth/names.ts';
 import { defineCommand } from '../command.ts';
 import { sessionId } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
@@ -78,8 +80,13 @@ export const killSessions = defineCommand({
 export const killAllSessions = defineCommand({
   name: 'killAllSessions',
   fields: { killAllSessions: required(userNames) },
-  run: ({ killAllSessions: users }, operation) =>
-    killWhere(operation, ({ user }) => users.length === 0 || users.includes(user)),
+  run({ killAllSessions: users }, operation) {
+    for (const given of itemsOf(operation.request.valueAt(0))) {
+      const name = QualifiedName.read('user', given);
+      if (name !== undefined) existingEntry(operation, name);
+    }
+    return killWhere(operation, ({ user }) => users.length === 0 || users.includes(user));
+  },
 });
 
 const pattern = field.struct({
