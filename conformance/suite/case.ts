@@ -1,4 +1,4 @@
-import type { Document } from 'bson';
+import type { Document, Double, ObjectId } from 'bson';
 import type * as official from 'mongodb';
 
 /** What a case is given. The types are the official driver's, whose interface the paired driver shares. */
@@ -26,8 +26,9 @@ export interface Context {
   defer(cleanUp: () => unknown): void;
 }
 
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- cases store ids and fields of every type
-export type AnyDocument = { _id?: any; [field: string]: any };
+export interface AnyDocument extends Document {
+  _id?: string | number | Double | ObjectId;
+}
 
 export interface DataSet {
   readonly documents: readonly AnyDocument[];
