@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Document } from 'bson';
 import type { Db, MongoClient, MongoClientOptions } from 'mongodb';
 import type { Target } from '../targets/target.ts';
-import type { Areas, Case, Context, DataSet, Needs } from './case.ts';
+import type { AnyDocument, Areas, Case, Context, DataSet, Needs } from './case.ts';
 
 const CASE_LIMIT_MS = 60_000;
 /** Every number and regular expression keeps its BSON type. */
@@ -130,7 +130,7 @@ class Workspace {
   private async shared(data: DataSet): Promise<string> {
     const known = this.sharedCollections.get(data);
     if (known !== undefined) return known;
-    const collection = this.db.collection(`shared${++this.serial}`);
+    const collection = this.db.collection<AnyDocument>(`shared${++this.serial}`);
     if (data.indexes) await collection.createIndexes(data.indexes.map((key) => ({ key })));
     await collection.insertMany(data.documents.map((document) => ({ ...document })));
     this.sharedCollections.set(data, collection.collectionName);
@@ -164,7 +164,13 @@ export async function runSuite(areas: Areas, target: Target, options: RunOptions
         if (status === 'passed') {
           await workspace.run(testCase).catch((error) => ([status, reason] = ['failed', String(error)]));
         }
-        results.push({ area, name: testCase.name, status, reason, milliseconds: Math.round(performance.now() - start) });
+        results.push({
+          area,
+          name: testCase.name,
+          status,
+          reason,
+          milliseconds: Math.round(performance.now() - start),
+        });
       }
     }
     return { target: target.name, serverVersion: server.version, results };
