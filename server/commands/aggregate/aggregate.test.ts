@@ -142,3 +142,23 @@ test('$merge into its own collection does not read what it wrote', async (t) => 
   await run(db, [{ $unset: '_id' }, { $merge: 'c' }]);
   t.deepEqual(await run(db, [{ $count: 'n' }]), [{ n: 60 }]);
 });
+
+test("an aggregation's let cannot read the clock, though its stages can", async (t) => {
+  const db = await seeded({ c: numbered(1) });
+  await t.throwsAsync(run(db, [], { let: { at: '$$NOW' } }), { code: 51144 });
+  t.deepEqual(await run(db, [{ $project: { t: { $type: '$$NOW' } } }], { let: { a: 1 } }), [{ _id: 0, t: 'date' }]);
+});
+
+test('a collectionless stage is refused on the collection of a sub-pipeline', async (t) => {
+  const db = await seeded({ c: numbered(1) });
+  for (const stage of [{ $listLocalSessions: {} }, { $querySettings: {} }]) {
+    await t.throwsAsync(run(db, [{ $unionWith: { coll: 'c', pipeline: [stage] } }]), { code: 73 });
+    await t.notThrowsAsync(db.aggregate([stage]).toArray());
+  }
+});
+
+test('a partial index may filter with $in', async (t) => {
+  const db = await seeded({ c: numbered(3, (n) => ({ n })) });
+  await db.collection('c').createIndex({ n: 1 }, { partialFilterExpression: { n: { $in: [0, 2] } } });
+  t.deepEqual(await run(db, [{ $project: { n: 0 } }], { hint: { n: 1 } }), [{ _id: 0 }, { _id: 2 }]);
+});

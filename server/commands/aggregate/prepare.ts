@@ -1,3 +1,4 @@
+import { withLet } from '../../language/expression/compile.ts';
 import { compilePipeline } from '../../language/pipeline/compile.ts';
 import type { PipelineNamespace } from '../../language/pipeline/host.ts';
 import type { Pipeline, PipelineContext } from '../../language/pipeline/stage.ts';
@@ -37,7 +38,10 @@ export function pipelineContext(
     open: (context) => openCollectionOrView(operation, context),
   };
   const within = operation.generic.autocommit === undefined ? [] : (['transaction'] as const);
-  return { ...operation.queryContext(owner, options.collation, options.let), host, namespace, within };
+  const base = operation.queryContext(owner, options.collation);
+  // MongoDB evaluates an aggregation's `let` before it sets `$$NOW` and `$$CLUSTER_TIME`.
+  const { variables } = options.let === undefined ? base : withLet({ ...base, timeless: true }, options.let);
+  return { ...base, variables, host, namespace, within };
 }
 
 /** Compiles and plans a pipeline on a collection or a view. Nothing is read or written until `run`. */

@@ -1,5 +1,6 @@
 // The stages that report on indexes and plans.
 import { field, parseFields, readingNull } from '../../language/fields.ts';
+import { checkNoCollection } from '../../language/pipeline/placement.ts';
 import type { StageContext, StageDefinition } from '../../language/pipeline/stage.ts';
 import type { Collection } from '../../storage/collection.ts';
 import { Namespace } from '../../storage/namespace.ts';
@@ -84,11 +85,12 @@ export const planCacheStatsStage: Definition = {
 export const querySettingsStage: Definition = {
   ...REPORTING,
   collectionless: 'only',
-  compile(argument, { namespace }, name) {
+  compile(argument, { namespace, within }, name) {
     if (!(argument instanceof Doc))
       return fail(QUERY_SETTINGS_NOT_DOCUMENT, `${name} stage expects a document as argument`);
     parseFields(argument, { showDebugQueryShape: readingNull(field.boolean) }, name);
-    if (namespace.db !== 'admin') fail(Code.InvalidNamespace, `${name} must be run against the 'admin' database`);
+    // Inside $facet, its being there at all is the error.
+    if (!within.includes('facet')) checkNoCollection(name, namespace);
     // `setQuerySettings` is refused, so there never are any.
     return { source: true, run: () => [] };
   },

@@ -1,4 +1,5 @@
 import { field, wrongType } from '../../language/fields.ts';
+import { checkNoCollection } from '../../language/pipeline/placement.ts';
 import type { StageDefinition, StageTraits } from '../../language/pipeline/stage.ts';
 import { streamOf } from '../../language/stream.ts';
 import type { Session } from '../../sessions/session.ts';
@@ -31,7 +32,10 @@ export const listLocalSessionsStage: StageDefinition<AggregationHost> = {
   ...TRAITS,
   collectionless: 'only',
   refusedReadConcerns: ['available', 'majority', 'linearizable', 'snapshot'],
-  compile,
+  compile(argument, context, name) {
+    checkNoCollection(name, context.namespace);
+    return compile(argument, context, name);
+  },
 };
 
 /** MongoDB copies its sessions to a collection every few minutes; here that copy is never behind. */

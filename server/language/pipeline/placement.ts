@@ -31,11 +31,17 @@ function refuse(name: string, enclosure: Enclosure): never {
   return fail(code, `${name} ${text}`);
 }
 
+/** Holds at the top of a pipeline for every collectionless stage; those that call it hold it in sub-pipelines too. */
+export function checkNoCollection(name: string, namespace: PipelineContext['namespace']): void {
+  if (namespace.collection === undefined) return;
+  fail(Code.InvalidNamespace, `${name} can only be run with {aggregate: 1}, not on a collection`);
+}
+
 function checkNamespace(first: PlacedStage | undefined, { namespace, within }: PipelineContext): void {
   if (within.some((outer) => outer !== 'view' && outer !== 'transaction')) return;
   if (namespace.collection !== undefined) {
-    if (first?.traits.collectionless !== 'only') return;
-    fail(Code.InvalidNamespace, `${first.name} can only be run with {aggregate: 1}, not on a collection`);
+    if (first?.traits.collectionless === 'only') checkNoCollection(first.name, namespace);
+    return;
   }
   if (first === undefined) fail(Code.InvalidNamespace, '{aggregate: 1} is not valid for an empty pipeline.');
   if (first.traits.collectionless === undefined) {

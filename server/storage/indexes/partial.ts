@@ -1,4 +1,4 @@
-import type { QueryContext } from '../../language/context.ts';
+import type { QueryContext, Runtime } from '../../language/context.ts';
 import { childrenOf, compileFilter, parseFilter } from '../../language/match/index.ts';
 import type { Filter, FilterFeatures, MatchNode } from '../../language/match/index.ts';
 import { Code, fail } from '../../values/index.ts';
@@ -9,15 +9,26 @@ const MAX_FILTER_DEPTH = 4;
 const FEATURES: FilterFeatures = { expr: false, jsonSchema: false };
 const ALLOWED_KINDS: ReadonlySet<string> = new Set(['and', 'or', 'compare', 'in', 'exists', 'type', 'geo']);
 
-/** For what an index compiles: it outlives every command, and has no expression that could need one. */
+const unavailable = (): never => fail(Code.InternalError, 'An index cannot evaluate expressions');
+
+/** An index outlives every command, and has no expression that could need one. */
+const NO_COMMAND: Runtime = {
+  get now() {
+    return unavailable();
+  },
+  clusterTime: undefined,
+  userRoles: [],
+  apiStrict: false,
+  random: unavailable,
+  newObjectId: unavailable,
+  newUuid: unavailable,
+  nextTimestamp: unavailable,
+  checkInterrupt: () => undefined,
+};
+
+/** For what an index compiles. */
 export function constantContext(collator: Collator | undefined): QueryContext {
-  return {
-    collator,
-    variables: new Map(),
-    get runtime() {
-      return fail(Code.InternalError, 'An index cannot evaluate expressions');
-    },
-  };
+  return { collator, variables: new Map(), runtime: NO_COMMAND };
 }
 
 export function compilePartialFilter(spec: Doc, { collator, refuse }: IndexDraft): Filter {
