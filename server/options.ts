@@ -48,11 +48,11 @@ export type ForkOptions = Pick<ServerOptions, 'port' | 'socket' | 'listen'>;
 export function optionsOfFork(parent: ServerOptions, given: ForkOptions): ServerOptions {
   const unknown = Object.keys(given).find((name) => !['port', 'socket', 'listen'].includes(name));
   if (unknown !== undefined) throw new TypeError(`Unknown fork option '${unknown}'`);
-  const { host, tls, auth, standalone, replicaSet, requireIndexes, shuffleUnsorted } = parent;
+  const { host, tls, auth, standalone, replicaSet, requireIndexes, shuffleUnsorted, maxMemory } = parent;
   const hasPort = parent.listen !== false && parent.socket === undefined;
   const { port, socket, listen = hasPort || port !== undefined || socket !== undefined } = given;
   const tcp = listen && socket === undefined ? { host, tls } : {};
-  return { ...tcp, port, socket, listen, auth, standalone, replicaSet, requireIndexes, shuffleUnsorted };
+  return { ...tcp, port, socket, listen, auth, standalone, replicaSet, requireIndexes, shuffleUnsorted, maxMemory };
 }
 
 /** What `typeof` may say of each option. */

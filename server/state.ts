@@ -25,7 +25,10 @@ export class Snapshot {
   }
 }
 
-/** Gives an engine a copy of `source` in place of its own collections. */
+/**
+ * Gives an engine a copy of `source` in place of its own collections.
+ * @internal
+ */
 export function adoptData(engine: Engine, source: Catalog): void {
   engine.catalog.replaceWith(source.detach());
   watchExpiry(engine);
@@ -62,12 +65,14 @@ function replaceData(engine: Engine, next: Catalog): void {
   engine.changes.commitReplacement();
 }
 
+/** @internal */
 export function resetData(engine: Engine): void {
   const { random, settings } = engine;
   if (settings.randomSeed !== undefined) random.continueAs(new Random(settings.randomSeed));
   replaceData(engine, initialCatalog(random));
 }
 
+/** @internal */
 export function restoreData(engine: Engine, snapshot: Snapshot): void {
   if (!(snapshot instanceof Snapshot)) throw new TypeError('restore() takes what snapshot() returned');
   const { catalog, random } = snapshot.contents();
@@ -75,7 +80,10 @@ export function restoreData(engine: Engine, snapshot: Snapshot): void {
   replaceData(engine, catalog.detach());
 }
 
-/** Makes a new engine the fork of `parent`. */
+/**
+ * Makes a new engine the fork of `parent`.
+ * @internal
+ */
 export function inherit(engine: Engine, parent: Engine): void {
   adoptData(engine, parent.catalog);
   engine.hasHadUsers = parent.hasHadUsers;

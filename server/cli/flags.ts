@@ -24,6 +24,7 @@ export const FLAGS = {
   'random-seed': TEXT,
   'require-indexes': SWITCH,
   'shuffle-unsorted': SWITCH,
+  'max-memory': TEXT,
   log: SWITCH,
   help: { ...SWITCH, short: 'h' },
   version: { ...SWITCH, short: 'v' },
@@ -44,7 +45,7 @@ export function parseFlags(args: string[]): Flags {
   }
 }
 
-function integerOf(flags: Flags, name: 'port' | 'random-seed', most: number): number | undefined {
+function integerOf(flags: Flags, name: 'port' | 'random-seed' | 'max-memory', most: number): number | undefined {
   const text = flags[name];
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
@@ -83,6 +84,7 @@ export function optionsOf(flags: Flags, defaultPort: number): ServerOptions {
     auth: authOf(flags),
     tls: tlsOf(flags),
     randomSeed: integerOf(flags, 'random-seed', Number.MAX_SAFE_INTEGER),
+    maxMemory: integerOf(flags, 'max-memory', Number.MAX_SAFE_INTEGER),
     requireIndexes: flags['require-indexes'],
     shuffleUnsorted: flags['shuffle-unsorted'],
   };

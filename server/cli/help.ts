@@ -19,6 +19,7 @@ Behaviour:
   --random-seed N           fix $rand, $sample and generated ids
   --require-indexes         fail a query whose filter no index serves
   --shuffle-unsorted        shuffle each order that MongoDB does not promise
+  --max-memory BYTES        refuse writes once the process uses this much
   --log                     print each command, with its time and plan, to standard error
 
 Security:
