@@ -24,19 +24,21 @@ const MODES: Mode[] = [
   { title: 'SHA-256, zstd', login: { authMechanism: 'SCRAM-SHA-256', compressors: 'zstd' } },
 ];
 
-/** Runs the program in a new database, which is dropped afterwards. Resolves to the client's version. */
-async function runAt(uri: string, { run, folder }: Client): Promise<string> {
+/** Resolves to the client's version. */
+async function runIn(uri: string, database: string, { run, folder }: Client): Promise<string> {
+  const env = { MONGODB_URI: uri, MONGODB_DATABASE: database };
+  const output = await execute(run, { folder, seconds: RUN_SECONDS, env });
+  return output.trimEnd().split('\n').at(-1)!;
+}
+
+/** Works in a new database of that server, and drops it afterwards. */
+async function runAt(uri: string, client: Client): Promise<string> {
   const database = `mongolet_clients_${randomBytes(6).toString('hex')}`;
   const cleaner = new MongoClient(uri);
   try {
-    const env = { MONGODB_URI: uri, MONGODB_DATABASE: database };
-    const output = await execute(run, { folder, seconds: RUN_SECONDS, env });
-    return output.trimEnd().split('\n').at(-1)!;
+    await cleaner.connect();
+    return await runIn(uri, database, client).finally(() => cleaner.db(database).dropDatabase());
   } finally {
-    await cleaner
-      .db(database)
-      .dropDatabase()
-      .catch((error: Error) => console.error(`Could not drop ${database}: ${error.message}`));
     await cleaner.close();
   }
 }
@@ -46,7 +48,11 @@ async function runOnMongolet({ login }: Mode, client: Client): Promise<string> {
   try {
     const uri = new URL(server.uri);
     for (const [name, value] of Object.entries(login ?? {})) uri.searchParams.set(name, value);
-    return await runAt(uri.href, client);
+    const version = await runIn(uri.href, 'tour', client);
+    // A driver that cannot agree on a compressor goes on without one, and does not say so.
+    const { network } = await server.client().db('admin').command({ serverStatus: 1 });
+    if (login && network.physicalBytesIn === network.bytesIn) throw new Error('no request was compressed');
+    return version;
   } finally {
     await server.stop();
   }

@@ -37,6 +37,11 @@ export function defineCommand<F extends Fields>(command: Command<F>): Command<F>
   return command;
 }
 
+export function helpText({ name, fields }: Command): string {
+  const options = Object.keys(fields).filter((field) => field !== name);
+  return options.length > 0 ? `Options: ${options.join(', ')}` : 'No options';
+}
+
 /** A table of commands, by name and by alias. */
 export function byName(commands: readonly Command[]): ReadonlyMap<string, Command> {
   return new Map(

@@ -5,10 +5,10 @@
 import { parseFields } from '../language/fields.ts';
 import type { Fields, Parsed } from '../language/fields.ts';
 import { checkDatabaseName } from '../storage/namespace.ts';
-import { Code, fail } from '../values/index.ts';
-import type { Doc } from '../values/index.ts';
+import { Code, Doc, fail } from '../values/index.ts';
 import { authorize } from './auth/authorize.ts';
 import type { Client } from './client.ts';
+import { helpText } from './command.ts';
 import type { Command } from './command.ts';
 import { checkStableApi } from './connection/stable-api.ts';
 import { runJournaled } from './durability.ts';
@@ -73,13 +73,22 @@ function runDurably(command: Command, args: Parsed<Fields>, operation: Operation
   return runJournaled(journal, command, operation, () => runScripted(command, args, operation));
 }
 
+/** With `help: true`, a command is described instead of run. */
+const helpFor = (command: Command): Command => ({
+  name: command.name,
+  lenient: true,
+  fields: {},
+  run: () => Doc.of({ help: `help for: ${command.name} ${helpText(command)}` }),
+});
+
 /** Runs one command. It never rejects: a failure is a reply too. */
 export async function execute(engine: Engine, client: Client, request: Doc): Promise<Doc> {
   let operation: Operation | undefined;
   let reply: Doc;
   try {
     const name = request.keys[0] ?? '';
-    const command = COMMANDS.get(name) ?? (await loadCommand(name));
+    const named = COMMANDS.get(name) ?? (await loadCommand(name));
+    const command = request.get('help') === true ? helpFor(named) : named;
     const generic = parseFields(request, GENERIC_FIELDS, command.name, anyField);
     operation = new Operation(engine, client, request, generic);
     engine.monitor.begin(operation, command);

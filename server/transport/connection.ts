@@ -57,9 +57,9 @@ export class Connection {
         if (this.engine.stopped) return;
         if (opCodeOf(received) === OpCode.compressed) {
           const { message, compressor } = await decompressMessage(received);
-          await this.serve(message, compressor);
+          await this.serve(message, received.length, compressor);
         } else {
-          await this.serve(received);
+          await this.serve(received, received.length);
         }
       }
     }
@@ -70,11 +70,12 @@ export class Connection {
   }
 
   /** Sends the reply, or the stream of replies, compressed as the request was. */
-  private async serve(message: Buffer, compressor?: CompressorName): Promise<void> {
+  private async serve(message: Buffer, physicalLength: number, compressor?: CompressorName): Promise<void> {
     const request = parseRequest(message);
     const { network } = this.engine.monitor;
     network.numRequests++;
     network.bytesIn += message.length;
+    network.physicalBytesIn += physicalLength;
     let responseTo = request.id;
     let next: Doc | undefined;
     for (;;) {
@@ -93,6 +94,7 @@ export class Connection {
       }
       network.bytesOut += framed.length;
       if (compressor !== undefined) framed = await compressMessage(framed, compressor);
+      network.physicalBytesOut += framed.length;
       if (this.stream.writable && !this.stream.write(framed)) await this.drained();
       if (next === undefined) return;
       // Nothing else in this loop need let the event loop run.

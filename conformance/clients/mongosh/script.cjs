@@ -79,6 +79,7 @@ function diagnostics() {
   const { set, members } = rs.status();
   expect([set, members.find(({ self }) => self).stateStr], [hello.setName, 'PRIMARY']);
   expect(rs.conf()._id, hello.setName);
+  assert.match(db.commandHelp('find'), /^help for: find/);
   expect(db.serverStatus().version, db.version());
 }
 

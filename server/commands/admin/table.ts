@@ -1,7 +1,7 @@
 // The commands of tools and administrators. This module, and all that only it imports, is loaded on first use.
 import { Code, Doc, compareStrings, fail } from '../../values/index.ts';
 import { ANYONE, RULES } from '../auth/rules/table.ts';
-import { byName, defineCommand } from '../command.ts';
+import { byName, defineCommand, helpText } from '../command.ts';
 import type { Command } from '../command.ts';
 import { connPoolStats, currentOp, getLog, killOp, lockInfo, top } from '../diagnostics/activity.ts';
 import { dbHash, filemd5 } from '../diagnostics/hashes.ts';
@@ -27,10 +27,10 @@ export const TOOL_COMMANDS = byName([
 
 const UNSUPPORTED = byName(unsupportedCommands);
 
-function describe({ name, fields, adminOnly = false, writes, reads, stable }: Command): Doc {
-  const options = Object.keys(fields).filter((field) => field !== name);
+function describe(command: Command): Doc {
+  const { name, adminOnly = false, writes, reads, stable } = command;
   return Doc.of({
-    help: options.length > 0 ? `Options: ${options.join(', ')}` : 'No options',
+    help: helpText(command),
     requiresAuth: RULES.get(name) !== ANYONE,
     secondaryOk: !writes && !reads,
     adminOnly,

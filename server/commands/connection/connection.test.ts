@@ -64,6 +64,18 @@ test('the official driver logs in over a Unix socket, which goes when the server
 test('the official driver uses zlib', async (t) => {
   await using server = await startServer({ auth });
   await roundTrip(t, server.uri, { compressors: ['zlib'] });
+  const { network } = await server.client().db().command({ serverStatus: 1 });
+  t.true(network.bytesIn - network.physicalBytesIn > 90_000);
+  t.true(network.bytesOut - network.physicalBytesOut > 90_000);
+});
+
+test('a command with `help: true` is described, and not run', async (t) => {
+  await using server = await startServer({ listen: false });
+  const db = server.client().db();
+  t.regex((await db.command({ find: 1, help: true })).help, /^help for: find .*filter/);
+  await db.command({ insert: 'c', documents: [{}], help: true });
+  t.is(await db.collection('c').countDocuments(), 0);
+  await t.throwsAsync(db.command({ insert: 'c', documents: [{}], help: 1 }), { code: 40415 });
 });
 
 test('the official driver monitors by a streamed hello', async (t) => {

@@ -94,7 +94,7 @@ export class Monitor {
   readonly overall = new Usage();
   readonly totals = { errors: 0, unknownCommands: 0, keysExamined: 0, docsExamined: 0 };
   readonly documents = { deleted: 0, inserted: 0, returned: 0, updated: 0 };
-  readonly network = { bytesIn: 0, bytesOut: 0, numRequests: 0 };
+  readonly network = { bytesIn: 0, bytesOut: 0, physicalBytesIn: 0, physicalBytesOut: 0, numRequests: 0 };
   /** From how many milliseconds a command is slow, and what share of the slow ones is logged and profiled. */
   slowMs = 100;
   sampleRate = 1;
