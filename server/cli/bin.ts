@@ -5,6 +5,7 @@ import { UsageError, parseFlags } from './flags.ts';
 const [FAILED, MISUSED] = [1, 2];
 
 async function main(args: string[]): Promise<void> {
+  if (args[0] === 'compare') return (await import('./compare.ts')).compare(args.slice(1));
   const runs = args[0] === 'run';
   const divider = runs && args.includes('--') ? args.indexOf('--') : args.length;
   const flags = parseFlags(args.slice(runs ? 1 : 0, divider));

@@ -36,14 +36,19 @@ export type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>['val
 /** A mistake in the command line. */
 export class UsageError extends Error {}
 
-export function parseFlags(args: string[]): Flags {
+export const parseFlags = (args: string[]): Flags => parsing(() => parseArgs({ args, options: FLAGS }).values);
+
+/** Turns a complaint of `parseArgs` into a `UsageError`. */
+export function parsing<T>(parse: () => T): T {
   try {
-    return parseArgs({ args, options: FLAGS }).values;
+    return parse();
   } catch (error) {
     // Node.js goes on to explain itself, over several lines.
     throw new UsageError((error as Error).message.split(/\.\s/)[0]);
   }
 }
+
+export const portOf = (flags: Flags): number | undefined => integerOf(flags, 'port', MAX_PORT);
 
 function integerOf(flags: Flags, name: 'port' | 'random-seed' | 'max-memory', most: number): number | undefined {
   const text = flags[name];
@@ -75,7 +80,7 @@ function tlsOf({ 'tls-cert': cert, 'tls-key': key, 'tls-ca': ca }: Flags): Serve
 export function optionsOf(flags: Flags, defaultPort: number): ServerOptions {
   const { host, socket, standalone } = flags;
   return {
-    port: integerOf(flags, 'port', MAX_PORT) ?? (socket === undefined ? defaultPort : undefined),
+    port: portOf(flags) ?? (socket === undefined ? defaultPort : undefined),
     host,
     socket,
     standalone,

@@ -1,6 +1,7 @@
 export const HELP = `Usage:
   mongolet [flags]                          serve, and print the URI
   mongolet run [flags] -- COMMAND [ARG...]  serve while COMMAND runs, with MONGODB_URI set
+  mongolet compare --against URI            check a workload against your MongoDB; it has its own --help
 
 Address:
   --port N                  27017 by default, and a free one for run; 0 takes a free one

@@ -10,7 +10,7 @@ const [CANNOT_RUN, NOT_FOUND, ENDED_BY_SIGNAL] = [126, 127, 128];
 const STANDARD_INPUT = 0;
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-function runChild([program, ...args]: readonly string[], uri: string): Promise<number> {
+export function runChild([program, ...args]: readonly string[], uri: string): Promise<number> {
   return new Promise((resolve) => {
     // A terminal sends Ctrl-C to the child too, and many programs take a second one to mean "skip the clean-up".
     const forward = (signal: NodeJS.Signals): unknown =>

@@ -68,3 +68,24 @@ export function buildsUnorderedArrays(command: Doc): boolean {
   const collects = (stage: Doc): boolean => /^\$(group|bucket)/.test(stage.keys[0]) && mentions(stage, COLLECT_INPUT);
   return stages.some((stage, i) => collects(stage) && !stages[i - 1]?.has('$sort'));
 }
+
+/** The query without its `skip` and `limit`, if it has them and its results show all that decides their order. */
+export function withoutCuts(command: Doc): Doc | undefined {
+  const isCut = (part: Doc): boolean => ['$skip', '$limit', 'skip', 'limit'].some((name) => part.has(name));
+  const showsOrder = (sort: MaybeValue): boolean => !(sort instanceof Doc) || sort.size === sortPaths(command).length;
+  if (command.keys[0] === 'find') {
+    if (!isCut(command) || !showsOrder(command.get('sort'))) return undefined;
+    return command.without('skip').without('limit').without('singleBatch');
+  }
+  const stages = stagesOf(command);
+  const first = stages.findIndex(isCut);
+  const keepsChoice = (stage: Doc): boolean => isCut(stage) || KEEP_ORDER.has(stage.keys[0]);
+  if (first < 0 || !stages.slice(first).every(keepsChoice)) return undefined;
+  const sort = stages.findLast((stage) => stage.has('$sort'))?.get('$sort');
+  return showsOrder(sort)
+    ? command.with(
+        'pipeline',
+        stages.filter((stage) => !isCut(stage)),
+      )
+    : undefined;
+}
