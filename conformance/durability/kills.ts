@@ -29,6 +29,17 @@ async function fileChanged(folder: string, pattern: RegExp): Promise<void> {
   }
 }
 
+/** A commit that a kill cuts off is retried until the selection times out, so that is short, and connecting is repeated. */
+async function connect(uri: string): Promise<MongoClient> {
+  for (const end = Date.now() + PATIENCE_MS; ;) {
+    try {
+      return await new MongoClient(uri, { retryWrites: false, serverSelectionTimeoutMS: 150 }).connect();
+    } catch (error) {
+      if (Date.now() > end) throw error;
+    }
+  }
+}
+
 /** The rounds take turns at these ways to choose the moment. */
 const MOMENTS: readonly ((folder: string, server: ChildProcess) => Promise<unknown>)[] = [
   () => pause(300),
@@ -81,10 +92,7 @@ class Trial {
     return this.withProcess(async (server) => {
       const { value: uri } = await createInterface(server.stdout!)[Symbol.asyncIterator]().next();
       assert.ok(uri, 'The server did not start');
-      const client = await new MongoClient(uri, {
-        retryWrites: false,
-        serverSelectionTimeoutMS: PATIENCE_MS,
-      }).connect();
+      const client = await connect(uri);
       server.once('exit', () => void client.close().catch(() => undefined));
       for (const [i, { name, stepsTaken }] of WRITERS.entries()) {
         const [found, promised] = [await stepsTaken(client.db()), this.promised[i]];
@@ -113,11 +121,17 @@ class Trial {
  * @param command the arguments that make Node.js run `mongolet`
  * @param folder exists, and is empty
  */
-export async function killRepeatedly(command: readonly string[], folder: string, rounds: number): Promise<KillReport> {
+export async function killRepeatedly(
+  command: readonly string[],
+  folder: string,
+  rounds: number,
+  onRound?: (report: KillReport) => void,
+): Promise<KillReport> {
   const trial = new Trial(command, folder);
   for (let round = 0; round < rounds; round++) {
     await trial.killUnderWrites(MOMENTS[round % MOMENTS.length]);
     if (round % 4 === 1) await trial.killInRecovery();
+    onRound?.(trial.report);
   }
   await trial.withCheckedData();
   return trial.report;

@@ -5,13 +5,15 @@ import path from 'node:path';
 import { killRepeatedly } from './kills.ts';
 
 const DEFAULT_ROUNDS = 200;
+const ROUNDS_BETWEEN_REPORTS = 10;
 
 const rounds = Number(process.argv[2] ?? DEFAULT_ROUNDS);
 if (!Number.isInteger(rounds) || rounds < 1) throw new Error('Give the number of rounds');
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'mongolet-kills-'));
+const command = [path.join(import.meta.dirname, '../../dist/bin.cjs')];
 console.log(`${rounds} rounds in ${folder}`);
-console.log(
-  'Nothing was lost:',
-  await killRepeatedly([path.join(import.meta.dirname, '../../dist/bin.cjs')], folder, rounds),
-);
+const report = await killRepeatedly(command, folder, rounds, ({ killsUnderWrites }) => {
+  if (killsUnderWrites % ROUNDS_BETWEEN_REPORTS === 0) console.log(`${killsUnderWrites} done`);
+});
+console.log('Nothing was lost:', report);
 fs.rmSync(folder, { recursive: true });
