@@ -5,6 +5,7 @@ import { changeStreamCases } from './change-streams.ts';
 import { crudCases } from './crud.ts';
 import { dateCases } from './dates.ts';
 import { exampleCases } from './examples.ts';
+import { fuzzingCases } from './fuzzing.ts';
 import { gridFsCases } from './gridfs.ts';
 import { accumulatorCases, windowCases } from './groups.ts';
 import { numberCases } from './numbers.ts';
@@ -28,6 +29,7 @@ export const AREAS: Areas = {
   accumulator: accumulatorCases,
   window: windowCases,
   stage: stageCases,
+  'found by fuzzing': fuzzingCases,
   text: textCases,
   geo: geoCases,
   catalog: catalogCases,

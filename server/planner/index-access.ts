@@ -15,6 +15,9 @@ import { BoundedRange } from './nodes/key-range.ts';
 import type { Access, Hit, PlanNode } from './nodes/node.ts';
 import type { StoredQuery } from './query.ts';
 
+/** A key cannot tell whether such a path led through an array or a document. */
+const POSITIONAL = /\.\d+(?:\.|$)/;
+
 function scanOf(
   { collection, context }: StoredQuery,
   search: IndexSearch,
@@ -66,7 +69,7 @@ function coveringColumns(
   const paths = [...new Set([...reads, ...sortPaths])];
   const fields = paths.map((path) => ({ column: faithfulColumn(search, path), path }));
   const unfit = fields.some(
-    ({ column, path }) => column < 0 || paths.some((other) => other !== path && isWithin(other, path)),
+    ({ column, path }) => column < 0 || POSITIONAL.test(path) || paths.some((other) => other !== path && isWithin(other, path)),
   );
   return unfit ? undefined : fields.sort((a, b) => a.column - b.column);
 }

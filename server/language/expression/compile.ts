@@ -121,7 +121,16 @@ function compileNode(spec: Value, context: QueryContext, folds: boolean, parent?
   if (isMeasured) expression = measured(expression);
   if (parent !== undefined) parent.copies += isMeasured ? 1 : compiler.copies;
   if (!folds) return isLiteral(spec) ? expression : (root) => expression(root);
-  return compiler.varies ? expression : constant(expression(Doc.EMPTY));
+  return compiler.varies ? expression : folded(expression, context);
+}
+
+function folded(expression: Expression, context: QueryContext): Expression {
+  try {
+    return constant(expression(Doc.EMPTY));
+  } catch (error) {
+    if (context.defersErrors) return expression;
+    throw error;
+  }
 }
 
 export function compileExpression(spec: Value, context: QueryContext): Expression {

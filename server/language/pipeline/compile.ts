@@ -87,7 +87,7 @@ export function compileUpdatePipeline(specs: readonly Value[], context: QueryCon
   const growth = new GrowthTracker();
   const compileStage = (name: string, argument: Value): Transform | Transform[] => {
     const reshaper = RESHAPERS.get(name);
-    if (reshaper !== undefined) return reshaper.compile(argument, context, name);
+    if (reshaper !== undefined) return reshaper.compile(argument, { ...context, defersErrors: true }, name);
     if (!STAGES.has(name) && !SERVER_STAGE_NAMES.has(name)) unknownStage(name);
     const refuse = (): never => fail(Code.InvalidOptions, `${name} is not allowed to be used within an update`);
     // With values only, $fill stands for an $addFields.

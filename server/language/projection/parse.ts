@@ -126,11 +126,10 @@ class ProjectionParser {
   }
 
   private parseLiteral(value: Value, path: Path): void {
-    const expression = compileExpression(value, this.context);
+    this.add(path, compileExpression(value, this.context));
     if (this.inclusion === false)
       fail(LITERAL_IN_EXCLUSION, `Cannot compute ${path.join('.')} in an exclusion projection`);
     this.inclusion = true;
-    this.add(path, expression);
   }
 
   private parseDocument(spec: Doc, path: Path): void {

@@ -1,4 +1,4 @@
-import { Regex, compareNumbers, isNumeric, isZero, modulo, toDecimal } from '../../values/index.ts';
+import { Code, fail, Regex, compareNumbers, isNumeric, isZero, modulo, toDecimal } from '../../values/index.ts';
 import type { Numeric } from '../../values/index.ts';
 import { comparisonTest, regexTest } from '../match/comparison-tests.ts';
 import type { Comparison } from '../match/node.ts';
@@ -32,6 +32,7 @@ const multipleOf: Keyword<Numeric> = (operand, { name, specifiedAs }) => {
   // In decimal, so that 0.3 is a multiple of 0.1.
   const factor = toDecimal(operand);
   if (factor.kind !== 'nan' && compareNumbers(factor, 0) <= 0) malformed(name, 'must have a positive value');
+  if (factor.kind !== 'finite') fail(Code.BadValue, `The divisor of '${name}' must be finite`);
   return {
     passes: (value) => isZero(modulo(value, factor)),
     explain: (consideredValue) => ({

@@ -55,6 +55,8 @@ function keyComparer(parts: readonly SortPart[], collator: Collator | undefined)
 
 function keyReader(parts: readonly SortPart[], compareKeys: CompareKeys): ReadKey {
   const readers = parts.map(({ path, meta }) => (path ? plainReader(path) : (doc: Doc) => doc.metadata?.[meta]));
+  // Sorted on its own, `_id` is one value even if it is an array, as it may be after `$group`.
+  const entersArrays = parts.length > 1 || parts[0]?.path?.join('.') !== '_id';
   const paths = parts.flatMap(({ path }) => (path ? [path] : []));
   const refuse = (): never => fail(Code.BadValue, 'cannot sort with keys that are parallel arrays');
 
@@ -72,7 +74,7 @@ function keyReader(parts: readonly SortPart[], compareKeys: CompareKeys): ReadKe
   return (doc, key) => {
     for (let i = 0; i < readers.length; i++) {
       const value = readers[i](doc);
-      if (isArray(value)) return readThroughArrays(doc, key);
+      if (isArray(value) && entersArrays) return readThroughArrays(doc, key);
       key[i] = value ?? null;
     }
   };

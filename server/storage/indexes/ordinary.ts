@@ -40,6 +40,21 @@ function elementNamed(items: readonly Value[], part: string): MaybeValue {
   return element;
 }
 
+/** The path of the first array on the way, which counts as parallel even if only one position of it is indexed. */
+function firstArrayOn(parent: Value, { path, depth }: Descent): Path | undefined {
+  let value: MaybeValue = parent;
+  while (depth < path.length && value instanceof Doc) {
+    value = value.get(path[depth++]);
+    if (isArray(value)) return path.slice(0, depth);
+  }
+  return undefined;
+}
+
+function refuseParallel(first: Path, second: Path): void {
+  if (first.length === second.length && first.every((part, i) => part === second[i])) return;
+  fail(Code.CannotIndexParallelArrays, `cannot index parallel arrays [${second.at(-1)}] [${first.at(-1)}]`);
+}
+
 class ArrayExpansion {
   readonly keys: IndexKey[] = [];
   private readonly values: MaybeValue[] = [];
@@ -52,21 +67,19 @@ class ArrayExpansion {
   /** Fills in the columns from `parent`, which is the document or an element of an array in it. */
   expand(parent: Value, descents: readonly Descent[]): void {
     let array: { items: readonly Value[]; path: Path } | undefined;
+    let firstCrossed: Path | undefined;
     const below: Descent[] = [];
     for (const descent of descents) {
       const { column, path } = descent;
       const [value, depth, spreads] = this.follow(parent, descent);
+      const crossed = firstArrayOn(parent, descent);
+      if (crossed !== undefined) refuseParallel((firstCrossed ??= crossed), crossed);
       if (!spreads) {
         this.values[column] = value;
         continue;
       }
       const arrayPath = path.slice(0, depth);
-      if (array !== undefined && array.path.join('.') !== arrayPath.join('.')) {
-        fail(
-          Code.CannotIndexParallelArrays,
-          `cannot index parallel arrays [${arrayPath.at(-1)}] [${array.path.at(-1)}]`,
-        );
-      }
+      if (array !== undefined) refuseParallel(array.path, arrayPath);
       array = { items: value as readonly Value[], path: arrayPath };
       below.push({ column, path, depth });
     }

@@ -11,6 +11,7 @@ const ELEMENT_AT_NOT_ARRAY = 28689;
 const SLICE_NOT_ARRAY = 28724;
 const SLICE_COUNT_NOT_POSITIVE = 28729;
 const IN_NOT_ARRAY = 40081;
+const INDEX_OF_CONSTANT_NOT_ARRAY = 50809;
 const INDEX_OF_NOT_ARRAY = 40090;
 const NEGATIVE_SEARCH_BOUND = 9711601;
 
@@ -60,6 +61,10 @@ function searchBound(value: MaybeValue, name: string): number {
 const indexOfArray: Operator = (argument, compiler, name) => {
   const [array, sought, start, end] = compileOperands(argument, compiler, name, 2, 4);
   const { collator } = compiler.context;
+  const varies = [sought, start, end].some((operand) => operand !== undefined && !operand.constant);
+  if (varies && array.constant && !isNullish(array.constant.value)) {
+    arrayOperand(array.constant.value, INDEX_OF_CONSTANT_NOT_ARRAY, name);
+  }
   return (root) => {
     const value = array(root);
     if (isNullish(value)) return null;

@@ -3,7 +3,7 @@
  * already set. The stages before the first that uses a variable run only once. If that stage then
  * compares a field with a variable, only the documents with that value are fed to it.
  */
-import { Doc, ServerError, isArray } from '../../../values/index.ts';
+import { BSON_UNDEFINED, Code, fail, Doc, ServerError, isArray } from '../../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../../values/index.ts';
 import type { QueryContext } from '../../context.ts';
 import { compileExpression } from '../../expression/compile.ts';
@@ -47,6 +47,7 @@ export function matchByFields(local: Path, path: string, foreign: Foreign, conte
   const shared = leading.some((step) => varies(step, context)) ? undefined : new EqualityJoin(side, context);
   return feeding((outer) => {
     const keys = localKeys(outer, local);
+    if (keys.includes(BSON_UNDEFINED)) fail(Code.BadValue, '$lookup cannot compare to undefined');
     return (shared ?? new EqualityJoin(side, context)).find(keys.length > 0 ? keys : [null]);
   }, steps.slice(leading.length));
 }

@@ -84,7 +84,7 @@ function* cut(keys: readonly Value[], { count, granularity }: Options, collator?
     let max = keys[end - 1];
     if (granularity === undefined) {
       while (end < keys.length && compareValues(keys[end], max, collator) === 0) end++;
-      if (end < keys.length) max = keys[end];
+      max = keys[Math.min(end, keys.length - 1)];
     } else {
       max = granularity.above(max);
       while (end < keys.length && compareValues(keys[end], max) < 0) end++;

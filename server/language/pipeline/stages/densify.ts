@@ -18,6 +18,7 @@ import {
   isNumeric,
   isPathPrefix,
   parseFieldPath,
+  subtract,
   typeOf,
   withNested,
 } from '../../../values/index.ts';
@@ -29,6 +30,7 @@ import { compileSort } from '../../sort/index.ts';
 import { PAUSE, Pacer } from '../../stream.ts';
 import type { Stream } from '../../stream.ts';
 import type { StageDefinition } from '../stage.ts';
+import { partitionFields } from './fill.ts';
 import { addUnits, parseTimeUnit } from '../../dates/index.ts';
 
 const VALUE_WRONG_TYPE = 5733201;
@@ -55,7 +57,7 @@ const MAX_GENERATED = 500_000;
 const RANGE = { step: required(field.number), unit: field.string, bounds: required(field.any) };
 const FIELDS = {
   field: required(field.string),
-  partitionByFields: field.arrayOf(field.string),
+  partitionByFields: partitionFields,
   range: required(field.struct(RANGE)),
 };
 
@@ -66,6 +68,8 @@ interface Range {
   readonly bounds: 'full' | 'partition' | readonly [Position, Position];
   readonly overDates: boolean;
   after(position: Position): Position;
+  /** The same position, in the numeric type that stepping to it would give. */
+  stepTo(position: Position): Position;
 }
 
 interface Partition {
@@ -99,7 +103,12 @@ function readRange(spec: Parsed<typeof RANGE>): Range {
   const { step } = spec;
   if (compareNumbers(step, 0) <= 0) fail(STEP_NOT_POSITIVE, 'The step of a range must be strictly positive');
   if (spec.unit === undefined) {
-    return { bounds: readBounds(spec), overDates: false, after: (position) => add(position as Numeric, step) };
+    return {
+      bounds: readBounds(spec),
+      overDates: false,
+      after: (position) => add(position as Numeric, step),
+      stepTo: (position) => (typeOf(position) === typeOf(step) ? position : add(subtract(position as Numeric, step), step)),
+    };
   }
   const amount = Number(
     exactInt64(step) ?? fail(STEP_NOT_WHOLE, 'The step of a range of dates must be a whole number'),
@@ -109,6 +118,7 @@ function readRange(spec: Parsed<typeof RANGE>): Range {
     bounds: readBounds(spec),
     overDates: true,
     after: (position) => addUnits(position as DateTime, unit, amount),
+    stepTo: (position) => position,
   };
 }
 
@@ -158,7 +168,7 @@ function* densify(
     const value = doc === PAUSE ? undefined : getNested(doc, path);
     if (doc !== PAUSE && !isNullish(value)) {
       const position = (greatest = positionOf(value, range));
-      least ??= position;
+      least ??= range.stepTo(position);
       const key = keyOf(doc);
       const partition = partitions.get(key) ?? { key, due: lower ?? (bounds === 'full' ? least : position) };
       partitions.set(key, partition);

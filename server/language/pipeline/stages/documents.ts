@@ -1,9 +1,11 @@
 import { Doc, fail, isArray, typeName } from '../../../values/index.ts';
 import { compileExpression } from '../../expression/compile.ts';
+import { OPERATORS } from '../../expression/table.ts';
 import { mapStream, streamOf } from '../../stream.ts';
 import type { StageDefinition } from '../stage.ts';
 
 const NOT_AN_ARRAY = 5858203;
+const UNKNOWN_OPERATOR = 31325;
 const EMPTY_OBJECT = 51270;
 const NOT_A_DOCUMENT = 40228;
 
@@ -14,6 +16,9 @@ export const documentsStage: StageDefinition = {
   compile(argument, context, name) {
     if (argument instanceof Doc && argument.size === 0)
       fail(EMPTY_OBJECT, `${name} takes an array, not an empty object`);
+    if (argument instanceof Doc && argument.keys[0].startsWith('$') && !OPERATORS.has(argument.keys[0])) {
+      fail(UNKNOWN_OPERATOR, `Unknown expression ${argument.keys[0]}`);
+    }
     const documents = compileExpression(argument, context);
     return {
       source: true,

@@ -1,5 +1,5 @@
 // $fill is a shorthand: its methods become a $setWindowFields, and its values an $addFields after that.
-import { Doc, fail, parseFieldPath } from '../../../values/index.ts';
+import { Doc, fail, isArray, isNullish } from '../../../values/index.ts';
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import type { QueryContext } from '../../context.ts';
 import { field, parseFields, parseStageFields, required, wrongType } from '../../fields.ts';
@@ -18,9 +18,13 @@ const TWO_PARTITIONINGS = 6050204;
 const stringOrDocument: Field<Value> = (value, where) =>
   typeof value === 'string' || value instanceof Doc ? value : wrongType(value, where, '[string, object]');
 
+/** A null among them is skipped. */
+export const partitionFields: Field<readonly string[]> = (value, where) =>
+  field.arrayOf(field.string)(isArray(value) ? value.filter((item) => !isNullish(item)) : value, where);
+
 const FIELDS = {
   partitionBy: stringOrDocument,
-  partitionByFields: field.arrayOf(field.string),
+  partitionByFields: partitionFields,
   sortBy: field.document,
   output: required(field.document),
 };
@@ -34,8 +38,7 @@ const METHODS: ReadonlyMap<string, string> = new Map([
 function partitionExpression(partitionBy: MaybeValue, paths: readonly string[] | undefined): MaybeValue {
   if (paths === undefined) return partitionBy;
   if (partitionBy !== undefined) fail(TWO_PARTITIONINGS, "$fill takes 'partitionBy' or 'partitionByFields', not both");
-  paths.forEach(parseFieldPath);
-  return Doc.fromEntries(paths.map((path, index) => [String(index), `$${path}`]));
+  return Doc.fromEntries(paths.map((path, index) => [path.startsWith('$') ? path : String(index), `$${path}`]));
 }
 
 export function compileFill(argument: Value, context: QueryContext, name: string): Stage[] {

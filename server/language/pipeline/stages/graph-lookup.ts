@@ -1,4 +1,4 @@
-import { Code, Doc, Regex, ValueSet, compareNumbers, exactInt64, fail, isArray } from '../../../values/index.ts';
+import { BSON_UNDEFINED, Code, Doc, Regex, ValueSet, compareNumbers, exactInt64, fail, isArray } from '../../../values/index.ts';
 import { isNumeric, parseFieldPath, typeName, withNested } from '../../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../../values/index.ts';
 import { compileExpression } from '../../expression/compile.ts';
@@ -91,6 +91,7 @@ function compileStep({ from, connectTo: path }: Search, context: StageContext): 
   const { source } = openForeign(from, [], context, 'lookup');
   const join = new EqualityJoin({ source, stages: [], path, keysOf: foreignKeys(path, true) }, context);
   return function* (keys) {
+    if (keys.includes(BSON_UNDEFINED)) fail(Code.BadValue, '$graphLookup cannot search for undefined');
     const found = yield* join.find(keys);
     // The step is an `$in`, where a regular expression also matches strings.
     const patterns = keys.filter((key) => key instanceof Regex);

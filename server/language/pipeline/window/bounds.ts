@@ -50,7 +50,7 @@ export interface Window {
 function readBound(spec: Value, context: QueryContext): Bound {
   if (spec === 'unbounded') return undefined;
   if (spec === 'current') return 0;
-  const value = compileExpression(spec, context).constant?.value;
+  const value = typeof spec === 'string' ? spec : compileExpression(spec, context).constant?.value;
   return isNumeric(value) ? value : malformed("Window bounds must be 'unbounded', 'current', or a number.");
 }
 
@@ -97,6 +97,8 @@ function rangeWindow(spec: Value, unitName: MaybeValue, { sort, context }: Windo
   if (unitName !== undefined && typeof unitName !== 'string') malformed("'unit' must be a string");
   const unit = unitName === undefined ? undefined : parseTimeUnit(unitName);
   const [lower, upper] = readBounds(spec, unit !== undefined, context);
+  // Unlike 0, 'current' is the document itself, without the others of the same value.
+  const [fromCurrent, toCurrent] = (spec as readonly Value[]).map((bound) => bound === 'current');
   if (sort?.parts.length !== 1) fail(RANGE_NEEDS_ONE_SORT_FIELD, 'Range-based bounds require sortBy a single field');
   const read = sortFieldReader(sort) ?? fail(RANGE_OVER_METADATA, 'Range-based bounds cannot be sorted by $meta');
   if (sort.parts[0].direction < 0) fail(RANGE_NOT_ASCENDING, 'Range-based bounds require an ascending sortBy');
@@ -116,8 +118,8 @@ function rangeWindow(spec: Value, unitName: MaybeValue, { sort, context }: Windo
         };
       };
       return [
-        lower === undefined ? () => 0 : edge(lower, false),
-        upper === undefined ? () => partition.length : edge(upper, true),
+        fromCurrent ? (index) => index : lower === undefined ? () => 0 : edge(lower, false),
+        toCurrent ? (index) => index + 1 : upper === undefined ? () => partition.length : edge(upper, true),
       ];
     },
   };

@@ -144,4 +144,5 @@ function ISODate(text) {
 }
 
 define(globalThis, { HexData, MD5, UUID, MinKey, MaxKey, ISODate });
+Object.defineProperty(RegExp.prototype, 'toJSON', { value() { return { $regex: this.source, $options: this.flags }; } });
 `;

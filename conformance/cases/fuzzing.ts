@@ -1,0 +1,57 @@
+// The minimal form of each difference that differential fuzzing found in Mongolet.
+import { scenario } from '../suite/case.ts';
+import type { Case } from '../suite/case.ts';
+import { decimal, double, fails, includes, long, rejects, same } from '../suite/expect.ts';
+import { expressions, pipelines, windows } from '../suite/tables.ts';
+
+const TIED = {
+  documents: [
+    { _id: 1, k: 1, tags: [5, 0], n: 1 },
+    { _id: 2, k: 1, tags: [2], n: double(NaN) },
+    { _id: 3, k: decimal('1'), tags: 3, n: decimal('2') },
+  ],
+};
+const BY_K = { with: { sortBy: { k: 1 } } };
+const densify = { field: 'k', partitionByFields: ['p'], range: { step: long(4), bounds: 'full' } };
+
+export const fuzzingCases: Case[] = [
+  ...expressions({ n: 3, x: double(5.4), text: 'a' }, [
+    [{ $stdDevSamp: ['$n', 2, '$n'] }, double(0.5773502691896258)],
+    [{ $sum: [double(0.8), 3, '$x'] }, double(9.2)],
+    [{ $function: { body: 'function (x) { return JSON.stringify(x); }', args: [/a/], lang: 'js' } }, '{"$regex":"a","$options":""}'],
+    [{ $setIsSubset: ['$text', []] }, fails(17310)],
+    [{ $indexOfArray: ['a', '$n'] }, fails(50809)],
+  ]),
+  ...pipelines(TIED, [
+    [[{ $group: { _id: '$tags' } }, { $sort: { _id: 1 } }], [{ _id: 3 }, { _id: [2] }, { _id: [5, 0] }]],
+    [[{ $bucketAuto: { groupBy: '$k', buckets: 3 } }], [{ _id: { min: 1, max: decimal('1') }, count: 3 }]],
+    [[{ $match: { $jsonSchema: { properties: { n: { multipleOf: double(NaN) } } } } }], fails(2)],
+    [[{ $project: { a: 0, 'a.b': 'text' } }], fails(31249)],
+    [[{ $fill: { partitionByFields: [null], output: { n: { value: 0 } } } }, { $count: 'n' }], [{ n: 3 }]],
+    [[{ $unionWith: { pipeline: [{ $documents: { $z: 1 } }] } }], fails(31325)],
+  ]),
+  ...pipelines({ documents: [{ _id: 1, p: 1, k: 6 }, { _id: 2, p: 2, k: 7 }] }, [
+    [[{ $densify: densify }, { $match: { _id: null } }], [{ p: 2, k: long(6) }]],
+  ]),
+  ...windows(TIED, [
+    [{ $count: {}, window: { range: ['unbounded', 'current'] } }, [1, 2, 3], BY_K],
+    [{ $count: {}, window: { range: ['current', 0] } }, [3, 2, 1], BY_K],
+    [{ $sum: 1, window: { documents: ['$$z', 0] } }, fails(9)],
+    [{ $covariancePop: ['$n', '$_id'] }, Array(3).fill(decimal('NaN'))],
+  ]),
+  scenario('an index on one position of an array is parallel to another array', async ({ collection }) => {
+    await collection.createIndex({ 'a.1': 1, b: 1 });
+    await rejects(collection.insertOne({ a: [1, 2], b: [3] }), 171);
+  }),
+  scenario('distinct on an indexed position skips documents without it', async ({ collection }) => {
+    await collection.createIndex({ 'a.0': 1 });
+    await collection.insertOne({ _id: 1 });
+    same(await collection.distinct('a.0'), []);
+  }),
+  scenario("a bad constant in an update's pipeline fails only on a match", async ({ collection }) => {
+    const update = [{ $set: { b: { $abs: 'text' } } }];
+    await collection.insertOne({ _id: 1 });
+    includes(await collection.updateOne({ _id: 2 }, update), { matchedCount: 0 });
+    await rejects(collection.updateOne({ _id: 1 }, update), 28765);
+  }),
+];

@@ -1,0 +1,52 @@
+// Kinds of difference that no pattern identifies. Further commands do.
+import { compareReplies } from '../../server/compare/index.ts';
+import { value } from '../../server/language/testing.ts';
+import { DateTime, Doc, isArray } from '../../server/values/index.ts';
+import { MAIN } from './generators/stages.ts';
+import { isRenumbered } from './known.ts';
+import { candidates } from './shrink.ts';
+import { places } from './tree.ts';
+import type { Outcome, Run } from './trial.ts';
+
+const agrees = (outcome: Outcome): boolean => outcome.difference === undefined || isRenumbered(outcome);
+
+const HARMLESS = [null, 1, '$z', 'unbounded', new DateTime(0), { $sum: 1 }, { output: 1, sortBy: { z: 1 } }].map(value);
+
+/** Both fail, and with some part cut away or made harmless MongoDB reports the very mistake that Mongolet did. */
+async function hasTwoMistakes({ trial, expectedCode, actualCode, messages }: Outcome, run: Run): Promise<boolean> {
+  if (expectedCode <= 0 || actualCode <= 0 || expectedCode === actualCode) return false;
+  const repaired = places(trial.command)
+    .slice(2)
+    .flatMap(({ replace }) => HARMLESS.map((harmless) => ({ ...trial, command: replace(harmless) as Doc })));
+  for (const other of [...candidates(trial, 'command'), ...candidates(trial, 'main'), ...repaired]) {
+    const outcome = await run(other);
+    if (agrees(outcome) && outcome.actualCode === actualCode && outcome.messages[1] === messages[1]) return true;
+  }
+  return false;
+}
+
+/** One fails on a document's value. Both do without the last stages, so the other has found that it can skip it. */
+async function failsOnUnneededValue({ trial, expectedCode, actualCode }: Outcome, run: Run): Promise<boolean> {
+  const pipeline = trial.command.get('pipeline');
+  if (!isArray(pipeline) || (expectedCode === 0) === (actualCode === 0)) return false;
+  for (let length = 1; length < pipeline.length; length++) {
+    const outcome = await run({ ...trial, command: trial.command.with('pipeline', pipeline.slice(0, length)) });
+    if (agrees(outcome) && (outcome.expectedCode === expectedCode + actualCode || outcome.actualCode === expectedCode + actualCode)) return true;
+  }
+  return false;
+}
+
+/** Both hold the same documents, they agree without the indexes, and only MongoDB's answer changes with them. */
+async function indexChangesAnswer({ trial, reply }: Outcome, run: Run): Promise<boolean> {
+  if (trial.indexes.length === 0) return false;
+  if (!agrees(await run({ ...trial, command: Doc.of({ find: MAIN }) }))) return false;
+  const plain = await run({ ...trial, indexes: [] });
+  return agrees(plain) && compareReplies(trial.command, plain.reply, reply) === undefined;
+}
+
+/** The name of the explanation, if there is one. */
+export async function experiment(outcome: Outcome, run: Run): Promise<string | undefined> {
+  if (await hasTwoMistakes(outcome, run)) return 'which of two mistakes is reported';
+  if (await failsOnUnneededValue(outcome, run)) return 'error in a value that a later stage drops';
+  return (await indexChangesAnswer(outcome, run)) ? "an index changes MongoDB's answer" : undefined;
+}
