@@ -1,10 +1,11 @@
 // Builds dist/. There is one copy of the code, in CommonJS, and each ESM entry re-exports it, so a
-// class is the same class however it was loaded. `import()` marks a chunk that loads on first use.
+// class is the same class however it was loaded. build.chunks.js says what loads on first use.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import * as esbuild from 'esbuild';
+import { buildChunks } from './build.chunks.js';
 
 const ENTRIES = {
   index: 'server/index.ts',
@@ -49,45 +50,30 @@ function writeVendored(name, notice) {
 }
 
 /** The source loads these by name, with `createRequire`. */
-function withVendoredPaths({ text, path: file }) {
+function withVendoredPaths(text, file) {
   const located = (name) => `./${path.relative(path.dirname(file), vendorFile(name)).replaceAll(path.sep, '/')}`;
   return Object.keys(VENDORED).reduce((code, name) => code.replaceAll(`"${name}"`, `"${located(name)}"`), text);
 }
 
 /** Our own code stays readable in stack traces. */
-function isMostlyThirdParty({ inputs, bytes }) {
+function isMostlyThirdParty(inputs, bytes) {
   const foreign = Object.entries(inputs).filter(([input]) => input.includes('node_modules/'));
   return foreign.reduce((sum, [, { bytesInOutput }]) => sum + bytesInOutput, 0) > bytes / 2;
 }
 
-/** esbuild splits ESM only, so the chunks are converted afterwards. */
-async function writeCommonJsChunks() {
-  const { outputFiles, metafile } = await esbuild.build({
-    entryPoints: { ...ENTRIES, bin: COMMAND },
-    outdir: 'dist',
-    outExtension: { '.js': '.cjs' },
-    chunkNames: 'chunks/[name]-[hash]',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: TARGET,
-    external: Object.keys({ ...MANIFEST.dependencies, ...MANIFEST.peerDependencies }),
-    define: { 'import.meta.filename': '__filename', 'import.meta.dirname': '__dirname' },
-    metafile: true,
-    write: false,
-  });
-  for (const file of outputFiles) {
-    const { code } = await esbuild.transform(withVendoredPaths(file), {
-      format: 'cjs',
-      target: TARGET,
-      banner: "'use strict';",
-      minify: isMostlyThirdParty(metafile.outputs[path.relative('.', file.path).replaceAll(path.sep, '/')]),
-      // Jest's CommonJS sandbox has no `import()`.
-      supported: { 'dynamic-import': false },
-    });
-    write(file.path, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
+async function writeChunks() {
+  const external = Object.keys({ ...MANIFEST.dependencies, ...MANIFEST.peerDependencies });
+  const { files, metafile } = await buildChunks({ ...ENTRIES, bin: COMMAND }, { target: TARGET, external });
+  for (const { name, code, inputs = {} } of files) {
+    let text = withVendoredPaths(code, name);
+    if (isMostlyThirdParty(inputs, text.length)) {
+      text = (await esbuild.transform(text, { format: 'cjs', target: TARGET, minify: true })).code;
+    }
+    if (name === path.resolve(MANIFEST.bin.mongolet)) write(name, `#!/usr/bin/env node\n${text}`, { mode: 0o755 });
+    else write(name, text);
   }
+  // These fail if a core reads a deferred module while it loads.
+  for (const name of ['index', 'driver']) createRequire(import.meta.url)(path.resolve('dist', `${name}.cjs`));
   return metafile;
 }
 
@@ -155,7 +141,7 @@ function writeDeclarations() {
 
 fs.rmSync('dist', { recursive: true, force: true });
 for (const [name, notice] of Object.entries(VENDORED)) await writeVendored(name, notice);
-const { inputs, outputs } = await writeCommonJsChunks();
+const { inputs, outputs } = await writeChunks();
 writeNotices([...Object.keys(inputs), ...Object.keys(VENDORED).map((name) => `node_modules/${name}`)]);
 for (const [name, source] of Object.entries(ENTRIES)) writeEntry(name, source, outputs[`dist/${name}.cjs`].exports);
 if (!process.argv.includes('--no-types')) writeDeclarations();

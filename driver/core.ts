@@ -19,7 +19,7 @@ import type { Network } from './topology/server.ts';
 import { Topology } from './topology/topology.ts';
 import { dialSocket } from './transport/socket.ts';
 
-const SOCKETS: Network = { dial: dialSocket, monitor: (server) => new HelloMonitor(server) };
+const SOCKETS: Network = { dial: (...args) => dialSocket(...args), monitor: (server) => new HelloMonitor(server) };
 
 const notConnected = (): Error => new MongoNotConnectedError('Client must be connected before running operations');
 

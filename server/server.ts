@@ -198,7 +198,7 @@ export async function launch(options: ServerOptions, prepare?: (engine: Engine) 
   const server = await serve({ ...options }, async (engine) => {
     await prepare?.(engine);
     const complete = async (isNew: boolean): Promise<void> => {
-      hadUsers = Boolean(directoryOf(engine.catalog, 'user')?.count);
+      hadUsers = root !== undefined && Boolean(directoryOf(engine.catalog, 'user')?.count);
       if (root !== undefined && !hadUsers) await createRootUser(engine, root);
       if (seed !== undefined && isNew) await (await loadSeeding()).seed(engine, seed, seedOptions, true);
     };

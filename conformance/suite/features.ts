@@ -3,7 +3,7 @@ import type { Document } from 'bson';
 import { TOOL_COMMANDS } from '../../server/commands/admin/table.ts';
 import { unsupportedCommands } from '../../server/commands/admin/unsupported.ts';
 import { SERVER_STAGES } from '../../server/commands/aggregate/stages.ts';
-import { COMMANDS } from '../../server/commands/table.ts';
+import { applicationCommands } from '../../server/commands/table.ts';
 import { ACCUMULATORS } from '../../server/language/accumulator/table.ts';
 import { OPERATORS } from '../../server/language/expression/table.ts';
 import { DOCUMENT_OPERATORS } from '../../server/language/match/document-operators.ts';
@@ -23,7 +23,7 @@ export const REFUSED: readonly string[] = [...REFUSED_ROWS, ...unsupportedComman
 const supported = (names: Iterable<string>): string[] =>
   [...new Set(names)].filter((name) => !REFUSED.includes(name)).sort((a, b) => a.localeCompare(b, 'en'));
 
-const ALL_COMMANDS = new Map([...COMMANDS, ...TOOL_COMMANDS]);
+const ALL_COMMANDS = new Map([...applicationCommands(), ...TOOL_COMMANDS]);
 
 export const SUPPORTED = {
   Commands: supported([...[...ALL_COMMANDS.values()].map(({ name }) => name), 'listCommands']),

@@ -22,7 +22,7 @@ import { mayRunScripts, runWithSandbox } from './scripts/sandbox.ts';
 import { runUnblocked } from './sessions/blocking.ts';
 import { checkConcerns, readFromSnapshot } from './sessions/concerns.ts';
 import { abortNamedTransaction, checkSessionFields, runNumbered } from './sessions/txn-number.ts';
-import { COMMANDS, loadCommand } from './table.ts';
+import { findCommand, loadCommand } from './table.ts';
 
 const anyField = (): boolean => true;
 const isNameOrGeneric = (name: string, index: number): boolean => index === 0 || Object.hasOwn(GENERIC_FIELDS, name);
@@ -87,7 +87,7 @@ export async function execute(engine: Engine, client: Client, request: Doc): Pro
   let reply: Doc;
   try {
     const name = request.keys[0] ?? '';
-    const named = COMMANDS.get(name) ?? (await loadCommand(name));
+    const named = findCommand(name) ?? (await loadCommand(name));
     const command = request.get('help') === true ? helpFor(named) : named;
     const generic = parseFields(request, GENERIC_FIELDS, command.name, anyField);
     operation = new Operation(engine, client, request, generic);

@@ -120,7 +120,8 @@ export class Operation implements Runtime {
     variables?: Doc,
   ): QueryContext {
     const collator = collation?.size ? parseCollation(collation) : owner?.settings.collator;
-    return withLet({ runtime: this, collator, variables: NO_VARIABLES }, variables);
+    const context = { runtime: this, collator, variables: NO_VARIABLES };
+    return variables === undefined ? context : withLet(context, variables);
   }
 
   /** Runs long work in slices. */

@@ -5,6 +5,7 @@ import { byName } from './command.ts';
 import type { Command } from './command.ts';
 import { connectionCommands } from './connection/index.ts';
 import { crudCommands } from './crud/index.ts';
+import { insert } from './crud/insert.ts';
 import { configureFailPoint } from './fail-points/configure.ts';
 import { explainCommand } from './explain/explain.ts';
 import { planCacheCommands } from './explain/plan-cache.ts';
@@ -12,25 +13,41 @@ import { indexCommands } from './indexes/index.ts';
 import { mapReduce } from './scripts/map-reduce.ts';
 import { sessionCommands } from './sessions/index.ts';
 
-const FAMILIES: readonly (readonly Command[])[] = [
-  connectionCommands,
-  authCommands,
-  crudCommands,
-  [mapReduce],
-  [aggregate],
-  catalogCommands,
-  indexCommands,
-  sessionCommands,
-  [configureFailPoint],
-  planCacheCommands,
-  [explainCommand((name) => COMMANDS.get(name) ?? loadCommand(name))],
+/** The commands that applications send, the most usual first. In the build, a family is loaded when it is first called. */
+const FAMILIES: readonly (() => readonly Command[])[] = [
+  () => [...connectionCommands, insert],
+  () => sessionCommands,
+  () => crudCommands,
+  () => indexCommands,
+  () => catalogCommands,
+  () => [aggregate],
+  () => authCommands,
+  () => [configureFailPoint, mapReduce, ...planCacheCommands],
+  () => [explainCommand((name) => findCommand(name) ?? loadCommand(name))],
 ];
 
-/** The commands that applications send, by name and by alias. */
-export const COMMANDS: ReadonlyMap<string, Command> = byName(FAMILIES.flat());
+/** A cache: the first `familiesRead` families, by name and by alias. */
+const known = new Map<string, Command>();
+let familiesRead = 0;
+
+function readFamily(): void {
+  for (const [name, command] of byName(FAMILIES[familiesRead]())) known.set(name, command);
+  familiesRead++;
+}
+
+export function findCommand(name: string): Command | undefined {
+  while (familiesRead < FAMILIES.length && !known.has(name)) readFamily();
+  return known.get(name);
+}
+
+/** All that `findCommand` finds. */
+export function applicationCommands(): ReadonlyMap<string, Command> {
+  while (familiesRead < FAMILIES.length) readFamily();
+  return known;
+}
 
 /** Any other command. Those of tools and administrators are loaded on first use. */
 export async function loadCommand(name: string): Promise<Command> {
   const { toolCommand } = await import('./admin/table.ts');
-  return toolCommand(name, COMMANDS);
+  return toolCommand(name, applicationCommands());
 }

@@ -1,12 +1,12 @@
 import test from 'ava';
 import { deploy, until } from '../../deployment.test-data.ts';
-import { COMMANDS } from '../table.ts';
+import { applicationCommands } from '../table.ts';
 import { TOOL_COMMANDS } from './table.ts';
 import { ROUTER_COMMANDS, unsupportedCommands } from './unsupported.ts';
 
 test('no command is both built and listed as unsupported', (t) => {
   const names = [
-    ...COMMANDS.keys(),
+    ...applicationCommands().keys(),
     ...TOOL_COMMANDS.keys(),
     ...unsupportedCommands.map(({ name }) => name),
     ...ROUTER_COMMANDS,

@@ -3,7 +3,7 @@ import type { Field, Parsed } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Code, fail, getNested, isNumeric, toNumber } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
-import { checkCollectionUuid } from '../crud/query.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import { cursorReply } from '../cursor-reply.ts';
 import { explainPipeline } from '../explain/pipeline.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';

@@ -2,7 +2,7 @@ import { field, parseFields, required } from '../../language/fields.ts';
 import type { StageDefinition } from '../../language/pipeline/stage.ts';
 import { PAUSE } from '../../language/stream.ts';
 import type { Stream } from '../../language/stream.ts';
-import { fillEmptyTimestamps } from '../../language/update/index.ts';
+import { fillEmptyTimestamps } from '../../language/update/timestamps.ts';
 import { Collection } from '../../storage/collection.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Code, Doc, fail, typeName, valuesIdentical } from '../../values/index.ts';

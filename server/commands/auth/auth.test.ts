@@ -5,7 +5,7 @@ import { Doc } from '../../values/index.ts';
 import { Engine } from '../engine.ts';
 import { execute } from '../executor.ts';
 import { TOOL_COMMANDS } from '../admin/table.ts';
-import { COMMANDS } from '../table.ts';
+import { applicationCommands } from '../table.ts';
 import { redactCommand } from './redact.ts';
 import { RULES } from './rules/table.ts';
 
@@ -34,7 +34,7 @@ const codeOf = async (client, command, db = 'app') =>
 
 test('every command has a rule', (t) => {
   t.deepEqual(
-    [...COMMANDS.keys(), ...TOOL_COMMANDS.keys()].filter((name) => !RULES.has(name)),
+    [...applicationCommands().keys(), ...TOOL_COMMANDS.keys()].filter((name) => !RULES.has(name)),
     [],
   );
 });
@@ -43,7 +43,7 @@ test('only the handshake and login commands work before login', async (t) => {
   const engine = new Engine({ replicaSet: 'rs0', auth: true });
   const remote = engine.connect('server', 'client', { serverIp: '192.0.2.1', clientIp: '192.0.2.2' });
   const open = [];
-  for (const name of [...COMMANDS.keys(), ...TOOL_COMMANDS.keys()]) {
+  for (const name of [...applicationCommands().keys(), ...TOOL_COMMANDS.keys()]) {
     const reply = await execute(engine, remote, Doc.of({ [name]: 1, $db: 'admin' }));
     if (reply.get('errmsg') !== `Command ${name} requires authentication`) open.push(name);
   }

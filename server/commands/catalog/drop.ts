@@ -4,7 +4,7 @@ import { VIEWS_COLLECTION } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import { lockForDdl, recordDdl } from '../changes.ts';
 import { defineCommand } from '../command.ts';
-import { checkCollectionUuid } from '../crud/query.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { dropCollection } from '../writes.ts';

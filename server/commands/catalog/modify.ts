@@ -7,7 +7,7 @@ import type { View } from '../../storage/view.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import type { MaybeValue } from '../../values/index.ts';
 import { lockForDdl, recordDdl } from '../changes.ts';
-import { checkCollectionUuid } from '../crud/query.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import { watchExpiry } from '../indexes/expiry.ts';

@@ -4,7 +4,7 @@ import { refuseView } from '../../storage/view.ts';
 import { Binary, Code, Doc, fail } from '../../values/index.ts';
 import { lockForDdl, recordRename } from '../changes.ts';
 import { defineCommand } from '../command.ts';
-import { checkCollectionUuid } from '../crud/query.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import type { Operation } from '../operation.ts';
 import { invalidOptions } from './option-fields.ts';
 

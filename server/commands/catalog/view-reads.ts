@@ -5,7 +5,7 @@ import type { Binary } from '../../values/index.ts';
 import { preparePipeline } from '../aggregate/prepare.ts';
 import type { PreparedPipeline } from '../aggregate/prepare.ts';
 import type { AggregationOptions } from '../aggregate/host.ts';
-import { checkCollectionUuid } from '../crud/query.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import type { Operation } from '../operation.ts';
 import { checkTailing } from './tailing.ts';
 

@@ -10,7 +10,8 @@ import { runBatch, withError } from './batch.ts';
 import type { Outcome } from './batch.ts';
 import { DELETE_OPTIONS } from './delete.ts';
 import { WRITE_FIELDS, unsupported, updateSpec } from './fields.ts';
-import { planDelete, planUpdate, runInsert } from './statements.ts';
+import { runInsert } from './insert.ts';
+import { planDelete, planUpdate } from './statements.ts';
 import type { DeleteStatement, UpdateStatement } from './statements.ts';
 import { UPDATE_OPTIONS } from './update.ts';
 

@@ -17,7 +17,8 @@ import { cursorReply } from '../cursor-reply.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { unsupported } from './fields.ts';
-import { checkCollectionUuid, compileQuery } from './query.ts';
+import { checkCollectionUuid } from './collection-uuid.ts';
+import { compileQuery } from './query.ts';
 
 const FIELDS = {
   find: collectionName,

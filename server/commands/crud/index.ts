@@ -6,11 +6,10 @@ import { deleteCommand } from './delete.ts';
 import { distinct } from './distinct.ts';
 import { findAndModify } from './find-and-modify.ts';
 import { find } from './find.ts';
-import { insert } from './insert.ts';
 import { update } from './update.ts';
 
+/** All but `insert`, which needs no query language, and so is loaded without them. */
 export const crudCommands: readonly Command[] = [
-  insert,
   update,
   deleteCommand,
   findAndModify,

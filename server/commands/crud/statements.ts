@@ -1,12 +1,12 @@
 /*
- * The three kinds of write statement, which `insert`, `update`, `delete`, `findAndModify` and `bulkWrite`
- * all come down to. An update or a delete is planned first, which raises its mistakes and changes nothing.
+ * The write statements that `update`, `delete`, `findAndModify` and `bulkWrite` come down to, besides the
+ * inserts of insert.ts. An update or a delete is planned first, which raises its mistakes and changes nothing.
  */
 import { withVariables } from '../../language/context.ts';
 import { someNode } from '../../language/match/index.ts';
 import { PAUSE } from '../../language/stream.ts';
 import type { Work } from '../../language/stream.ts';
-import { compileUpdate, fillEmptyTimestamps } from '../../language/update/index.ts';
+import { compileUpdate } from '../../language/update/index.ts';
 import type { UpdateSpec } from '../../language/update/index.ts';
 import { checkNotDropped } from '../../planner/collection-scan.ts';
 import { planQuery } from '../../planner/plan.ts';
@@ -20,7 +20,8 @@ import type { Operation } from '../operation.ts';
 import { waitIfBlocked } from '../sessions/blocking.ts';
 import { checkRetryable } from '../sessions/retryable.ts';
 import { collectionToInsert, collectionToWrite, deleteDocument, insertDocument, updateDocument } from '../writes.ts';
-import { checkCollectionUuid, compileQuery, contextOf } from './query.ts';
+import { checkCollectionUuid } from './collection-uuid.ts';
+import { compileQuery, contextOf } from './query.ts';
 import type { QuerySpec } from './query.ts';
 
 const CONSTANTS_WITHOUT_PIPELINE = 51198;
@@ -63,15 +64,6 @@ export interface PlannedWrite {
   readonly query: Query;
   readonly plan: QueryPlan;
   run(): Work<StatementResult>;
-}
-
-const INSERTED: StatementResult = { n: 1 };
-
-export function runInsert(operation: Operation, target: WriteTarget, doc: Doc): StatementResult {
-  checkCollectionUuid(operation, target.namespace, target.collectionUUID);
-  const filled = target.bypassEmptyTsReplacement ? doc : fillEmptyTimestamps(doc, operation);
-  insertDocument(operation, collectionToInsert(operation, target.namespace), filled, target);
-  return INSERTED;
 }
 
 function isLookupById(filter: Doc | undefined): boolean {

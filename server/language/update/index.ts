@@ -8,10 +8,9 @@ import { Application } from './apply.ts';
 import { diffOfDocuments, diffOfOperators, toUpdateDescription } from './diff.ts';
 import { compileArrayFilters, parseOperators } from './parse.ts';
 import type { ParsedOperators } from './parse.ts';
-import { checkReplacementNames, fillEmptyTimestamps, replaced } from './replace.ts';
+import { checkReplacementNames, replaced } from './replace.ts';
+import { fillEmptyTimestamps } from './timestamps.ts';
 import { idSeedOf, seedOf } from './seed.ts';
-
-export { fillEmptyTimestamps };
 
 /** Operators, a replacement or a pipeline. */
 export type UpdateSpec = Doc | readonly Value[];

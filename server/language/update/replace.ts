@@ -2,7 +2,6 @@ import {
   Code,
   Doc,
   DocBuilder,
-  Timestamp,
   checkIdValue,
   fail,
   formatValue,
@@ -11,20 +10,7 @@ import {
   valuesEqual,
   valuesIdentical,
 } from '../../values/index.ts';
-import type { Runtime } from '../context.ts';
 import { refuseDollarField } from './apply.ts';
-
-/** Inserts and replacements turn a top-level `Timestamp(0, 0)` into the current one. */
-export function fillEmptyTimestamps(doc: Doc, runtime: Runtime): Doc {
-  let filled = doc;
-  for (let i = 0; i < doc.size; i++) {
-    const value = doc.valueAt(i);
-    if (value instanceof Timestamp && value.seconds === 0 && value.increment === 0 && doc.keys[i] !== '_id') {
-      filled = filled.withValueAt(i, runtime.nextTimestamp());
-    }
-  }
-  return filled;
-}
 
 export function checkReplacementNames({ keys }: Doc): void {
   for (const name of keys) if (name.startsWith('$') && !isDbRefField(name)) refuseDollarField(name);
