@@ -29,12 +29,12 @@ export interface CommandRecords extends ReadonlyArray<CommandRecord> {
   clear(): void;
 }
 
-/** Drivers send these by themselves, at times that no test controls. A failed one is worth seeing. */
-const HOUSEKEEPING: ReadonlySet<string> = new Set(['hello', 'saslStart', 'saslContinue']);
-
-/** @internal */
+/**
+ * Drivers send these by themselves, at times that no test controls. A failed login is worth seeing.
+ * @internal
+ */
 export const isHousekeeping = ({ name, ok }: LoggedCommand): boolean =>
-  name === 'endSessions' || (ok && HOUSEKEEPING.has(name));
+  name === 'hello' || name === 'endSessions' || (ok && (name === 'saslStart' || name === 'saslContinue'));
 
 function recordOf(entry: LoggedCommand): CommandRecord {
   let command: Document | undefined;
