@@ -68,7 +68,7 @@ export class Counterparts implements Leniency {
     this.clockWasRead ||= mentions(command, READS_THE_CLOCK);
     const swap = (value: Value): Value => {
       if (isArray(value)) return value.map(swap);
-      if (value instanceof Doc) return new Doc(value.shape, value.values().map(swap));
+      if (value instanceof Doc) return Doc.from(value.shape, value.values().map(swap));
       return isMadeUp(value) ? (this.known.get(value) ?? value) : value;
     };
     return this.known.size === 0 ? command : (swap(command) as Doc);

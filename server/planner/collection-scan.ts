@@ -1,13 +1,11 @@
-import { PAUSE, Pacer, SLICE_LENGTH } from '../language/stream.ts';
-import type { Stream } from '../language/stream.ts';
+import { PAUSE, Pacer } from '../language/stream.ts';
+import type { Pause, Stream } from '../language/stream.ts';
 import type { Collection } from '../storage/collection.ts';
-import type { RecordId } from '../storage/ordered-index.ts';
+import { PAGE_LENGTH } from '../storage/records.ts';
+import type { Page, RecordId } from '../storage/records.ts';
 import { Code, fail } from '../values/index.ts';
 import type { Doc } from '../values/index.ts';
 import type { QueryStats } from './stats.ts';
-
-/** Small, since many queries stop at their first match. */
-const FIRST_READ_AHEAD = 16;
 
 export function checkNotDropped(collection: Collection): void {
   if (collection.dropped) fail(Code.QueryPlanKilled, `collection dropped: ${collection.namespace.full}`);
@@ -23,21 +21,57 @@ export function positionLost(): never {
   return fail(Code.CappedPositionLost, 'CollectionScan died due to position in capped collection being deleted.');
 }
 
-function readAhead(collection: Collection, after: RecordId, direction: number, count: number): [RecordId[], Doc[]] {
-  const ids: RecordId[] = [];
-  const docs: Doc[] = [];
-  if (direction > 0) {
-    collection.records.forRange(after + 1, Number.MAX_SAFE_INTEGER, true, (id, doc) => {
-      ids.push(id);
-      return docs.push(doc) === count ? { break: count } : undefined;
-    });
-  } else {
-    for (const [id, doc] of collection.records.entriesReversed(after, undefined, true)) {
-      ids.push(id);
-      if (docs.push(doc) === count) break;
-    }
+/** A position in a collection. Its loop is outside the generator, where V8 keeps the variables in registers. */
+class Scan {
+  /** The record that was read last. */
+  private last: RecordId = 0;
+  private next: RecordId;
+  private page: Page | undefined = undefined;
+  private version = -1;
+  private readonly pacer = new Pacer();
+
+  constructor(
+    private readonly collection: Collection,
+    private readonly matches: (doc: Doc) => boolean,
+    private readonly direction: number,
+    private readonly stats: QueryStats,
+  ) {
+    this.next = collection.records.next(undefined, direction)?.[0] ?? 0;
   }
-  return [ids, docs];
+
+  /** Goes on to the next match or pause. Gives nothing at the end. */
+  advance(): Doc | Pause | undefined {
+    const { collection, matches, direction, stats, pacer } = this;
+    if (collection.version !== this.version) this.page = undefined;
+    for (let page = this.page ?? this.turnPage(); page !== undefined; page = this.turnPage()) {
+      const { firstId, slots } = page;
+      for (let slot = this.next - firstId; slot >= 0 && slot < PAGE_LENGTH; slot += direction) {
+        const doc = slots[slot];
+        if (doc === undefined) continue;
+        if (pacer.isDue()) {
+          this.next = firstId + slot;
+          return PAUSE;
+        }
+        this.last = firstId + slot;
+        stats.docsExamined++;
+        if (!matches(doc)) continue;
+        this.next = this.last + direction;
+        collection.lastRead = this.last;
+        return doc;
+      }
+      this.next = direction > 0 ? firstId + PAGE_LENGTH : firstId - 1;
+    }
+    return undefined;
+  }
+
+  private turnPage(): Page | undefined {
+    const { collection } = this;
+    checkPosition(collection, this.last);
+    this.version = collection.version;
+    const page = (this.page = collection.records.pageFrom(this.next, this.direction));
+    if (page !== undefined) this.next = Math.max(page.firstId, Math.min(this.next, page.firstId + PAGE_LENGTH - 1));
+    return page;
+  }
 }
 
 /** Reads in record order. Like a MongoDB cursor, it sees the writes made while it is suspended. */
@@ -47,24 +81,6 @@ export function* scanCollection(
   direction: number,
   stats: QueryStats,
 ): Stream {
-  let position = direction > 0 ? 0 : Number.MAX_SAFE_INTEGER;
-  const pacer = new Pacer();
-  for (let count = FIRST_READ_AHEAD; ; count = Math.min(count * 4, SLICE_LENGTH)) {
-    checkPosition(collection, position);
-    const version = collection.version;
-    const [ids, docs] = readAhead(collection, position, direction, count);
-    if (ids.length === 0) return;
-    for (let i = 0; i < ids.length; i++) {
-      if (pacer.isDue()) yield PAUSE;
-      let doc: Doc | undefined = docs[i];
-      if (collection.version !== version) {
-        checkPosition(collection, ids[i - 1] ?? position);
-        doc = collection.records.get(ids[i]);
-        if (doc === undefined) continue;
-      }
-      stats.docsExamined++;
-      if (matches(doc)) yield doc;
-    }
-    position = ids[ids.length - 1];
-  }
+  const scan = new Scan(collection, matches, direction, stats);
+  for (let item = scan.advance(); item !== undefined; item = scan.advance()) yield item;
 }

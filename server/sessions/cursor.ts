@@ -19,8 +19,6 @@ import type { Transaction } from './transaction.ts';
 
 /** A document's type byte and index in a batch, at most. */
 const BATCH_ITEM_OVERHEAD = 9;
-/** What a level of nesting takes at least, so a small document need not be searched for its depth. */
-const BYTES_PER_LEVEL = 7;
 
 export interface CursorOrigin {
   readonly namespace: Namespace;
@@ -96,7 +94,7 @@ export class Cursor {
         if (size > MAX_ENVELOPED_DOCUMENT_BYTES) {
           fail(Code.BSONObjectTooLarge, `A result document is larger than ${MAX_DOCUMENT_BYTES} bytes`);
         }
-        if (size > MAX_DEPTH * BYTES_PER_LEVEL && nestsDeeperThan(doc, MAX_DEPTH)) {
+        if (nestsDeeperThan(doc, MAX_DEPTH)) {
           fail(Code.Overflow, `A result document has more than ${MAX_DEPTH} levels of nesting`);
         }
         bytes += size + BATCH_ITEM_OVERHEAD;

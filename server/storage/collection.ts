@@ -7,19 +7,19 @@
  */
 import { Code, bsonSize, fail, valuesIdentical } from '../values/index.ts';
 import type { Binary, Doc, Value } from '../values/index.ts';
-import { Tree } from '../values/tree.ts';
 import { clusteredIndexDefinition, idIndexDefinition } from './index-definition.ts';
 import type { IndexDefinition, IndexKey } from './index-definition.ts';
 import type { Namespace } from './namespace.ts';
 import { OrderedIndex, noUsage, recordIdIn } from './ordered-index.ts';
 import type { RecordId } from './ordered-index.ts';
+import { Records } from './records.ts';
 import type { CollectionSettings } from './settings.ts';
 import { bucketsOf } from './time-series.ts';
 
 export type { CollectionSettings };
 
 interface Contents {
-  readonly records: Tree<RecordId, Doc>;
+  readonly records: Records;
   /** The `_id` index comes first. A time series collection has none, nor has `system.profile`. */
   readonly indexes: OrderedIndex[];
   dataSize: number;
@@ -31,8 +31,6 @@ interface RecordIds {
   /** In a time series collection, where `_id` tells no record from another. It knows former versions too. */
   readonly ofMeasurement: WeakMap<Doc, RecordId> | undefined;
 }
-
-const byRecordId = (a: RecordId, b: RecordId): number => a - b;
 
 /** Many indexes on one large array would fill the heap in a single write. */
 const MAX_KEYS_OF_DOCUMENT = 2_000_000;
@@ -53,6 +51,8 @@ export class Collection {
   dropped = false;
   /** The newest record that a capped collection has evicted. */
   evictedThrough: RecordId = 0;
+  /** The record that a plan gave last. A write is mostly to that one, which saves a search by `_id`. */
+  lastRead: RecordId = 0;
   private shared = false;
 
   private constructor(
@@ -64,7 +64,7 @@ export class Collection {
   ) {}
 
   static create(namespace: Namespace, uuid: Binary, settings: CollectionSettings, firstRecordId = 1): Collection {
-    const records = new Tree<RecordId, Doc>(undefined, byRecordId);
+    const records = new Records();
     const { collator, clustered, timeSeries } = settings;
     const idIndex =
       clustered === undefined ? idIndexDefinition(collator) : clusteredIndexDefinition(clustered, collator);
@@ -90,7 +90,7 @@ export class Collection {
   }
 
   /** For reading only. */
-  get records(): Tree<RecordId, Doc> {
+  get records(): Records {
     return this.contents.records;
   }
 
@@ -120,6 +120,7 @@ export class Collection {
 
   /** The record that this document was read from. It may have changed since. */
   locate(doc: Doc): RecordId | undefined {
+    if (this.records.get(this.lastRead) === doc) return this.lastRead;
     const { ofMeasurement } = this.recordIds;
     return ofMeasurement ? ofMeasurement.get(doc) : this.recordIdOf(doc.get('_id')!);
   }
@@ -154,18 +155,7 @@ export class Collection {
   replace(id: RecordId, after: Doc): void {
     const before = this.records.get(id)!;
     const contents = this.ownContents();
-    const keys = keysOfAll(contents.indexes, after);
-    const changes = contents.indexes.map((index, i) => {
-      const removed = index.definition.keysOf(before);
-      const added = keys[i];
-      if (valuesIdentical(removed, added)) return undefined;
-      index.checkUnique(added, id, this.namespace);
-      return { removed, added };
-    });
-    contents.indexes.forEach((index, i) => {
-      changes[i]?.removed.forEach((key) => index.remove(key, id));
-      changes[i]?.added.forEach((key) => index.add(key, id));
-    });
+    if (!contents.indexes.every((index) => index.isUntouched(before, after))) this.reindex(id, before, after);
     contents.records.set(id, after);
     this.recordIds.ofMeasurement?.set(after, id);
     contents.dataSize += bsonSize(after) - bsonSize(before);
@@ -208,6 +198,22 @@ export class Collection {
     const { indexes } = this.ownContents();
     const at = indexes.findIndex((index) => index.definition.name === definition.name);
     indexes[at] = indexes[at].clone(definition);
+  }
+
+  private reindex(id: RecordId, before: Doc, after: Doc): void {
+    const { indexes } = this.contents;
+    const keys = keysOfAll(indexes, after);
+    const changes = indexes.map((index, i) => {
+      const removed = index.definition.keysOf(before);
+      const added = keys[i];
+      if (valuesIdentical(removed, added)) return undefined;
+      index.checkUnique(added, id, this.namespace);
+      return { removed, added };
+    });
+    indexes.forEach((index, i) => {
+      changes[i]?.removed.forEach((key) => index.remove(key, id));
+      changes[i]?.added.forEach((key) => index.add(key, id));
+    });
   }
 
   private ownContents(): Contents {

@@ -37,6 +37,8 @@ export interface KeyScheme {
   readonly sparse: boolean;
   /** For a wildcard: whether it indexes everything at and below the path. */
   readonly coversPath?: (path: string) => boolean;
+  /** The top-level fields on which alone the keys depend, if there is such a list. */
+  readonly decidingFields?: readonly string[];
   /** The document's distinct keys. Throws if the document cannot be indexed. */
   keysOf(doc: Doc, observer?: ArrayObserver): readonly IndexKey[];
 }
@@ -72,6 +74,7 @@ export function idIndexDefinition(collator: Collator | undefined): IndexDefiniti
     sparse: false,
     unique: true,
     collator,
+    decidingFields: ['_id'],
     keysOf: (doc) => [[doc.get('_id') ?? null]],
   };
 }

@@ -4,14 +4,14 @@ import { PAUSE, Pacer, withoutPausing } from '../language/stream.ts';
 import type { Work } from '../language/stream.ts';
 import { Code, Doc, ServerError, formatValue } from '../values/index.ts';
 import type { Value } from '../values/index.ts';
-import { Tree, changedKeys, treeOfSortedKeys } from '../values/tree.ts';
+import { Tree, treeOfSortedKeys } from '../values/tree.ts';
 import type { ArrayObserver, IndexDefinition, IndexKey } from './index-definition.ts';
 import { keyOrder } from './indexes/key-order.ts';
 import type { KeyOrder } from './indexes/key-order.ts';
 import type { Namespace } from './namespace.ts';
+import type { RecordId, Records } from './records.ts';
 
-/** A document's place in its collection. It lasts through updates, and grows with each insert. */
-export type RecordId = number;
+export type { RecordId };
 
 /** A key's values followed by the record id, in one array to save memory. */
 export type IndexEntry = readonly Value[];
@@ -52,16 +52,11 @@ export class OrderedIndex implements ArrayObserver {
   }
 
   /** Sorts all the keys once, which is far quicker than adding them one by one. `records` must not change meanwhile. */
-  static *building(
-    definition: IndexDefinition,
-    records: Tree<RecordId, Doc>,
-    namespace: Namespace,
-  ): Work<OrderedIndex> {
+  static *building(definition: IndexDefinition, records: Records, namespace: Namespace): Work<OrderedIndex> {
     const index = new OrderedIndex(definition);
     const unsorted: IndexEntry[] = [];
     const pacer = new Pacer();
-    const pair: [RecordId, Doc] = [0, Doc.EMPTY];
-    for (const [id, doc] of records.entries(undefined, pair)) {
+    for (const [id, doc] of records.entries()) {
       for (const key of index.keysOf(doc)) unsorted.push(entryOf(key, id));
       if (pacer.isDue()) yield PAUSE;
     }
@@ -75,13 +70,13 @@ export class OrderedIndex implements ArrayObserver {
     return index;
   }
 
-  static build(definition: IndexDefinition, records: Tree<RecordId, Doc>, namespace: Namespace): OrderedIndex {
+  static build(definition: IndexDefinition, records: Records, namespace: Namespace): OrderedIndex {
     return withoutPausing(OrderedIndex.building(definition, records, namespace));
   }
 
   /** Takes in the writes that turned the records that it was built on into the current ones. */
-  catchUp(built: Tree<RecordId, Doc>, current: Tree<RecordId, Doc>, namespace: Namespace): void {
-    const changed = changedKeys(built, current);
+  catchUp(built: Records, current: Records, namespace: Namespace): void {
+    const changed = current.changedFrom(built);
     // All old keys leave first, since two documents may have swapped a unique one.
     for (const id of changed) {
       if (built.has(id)) for (const key of this.definition.keysOf(built.get(id)!)) this.remove(key, id);
@@ -102,6 +97,14 @@ export class OrderedIndex implements ArrayObserver {
   /** The keys of a document that is about to be written. */
   keysOf(doc: Doc): readonly IndexKey[] {
     return this.definition.keysOf(doc, this);
+  }
+
+  /** Whether an update has certainly left the document's keys as they were. */
+  isUntouched(before: Doc, after: Doc): boolean {
+    const { decidingFields } = this.definition;
+    if (decidingFields === undefined) return false;
+    for (const name of decidingFields) if (before.get(name) !== after.get(name)) return false;
+    return true;
   }
 
   noteArray(path: string): void {
@@ -133,7 +136,10 @@ export class OrderedIndex implements ArrayObserver {
   /** Throws E11000 if the index refuses duplicates and one of the keys would be a new one. */
   checkUnique(keys: readonly IndexKey[], id: RecordId, namespace: Namespace): void {
     if (!this.definition.unique && !this.definition.prepareUnique) return;
+    const last = this.entries.maxKey();
     for (const key of keys) {
+      // Generated ids and counters only grow, and so need no search.
+      if (last === undefined || this.compareKeys(key, last) > 0) continue;
       if (this.find(key) !== undefined && !this.entries.has(entryOf(key, id))) {
         throw duplicateKeyError(namespace, this.definition, key);
       }

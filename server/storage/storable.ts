@@ -4,6 +4,7 @@ import {
   MAX_DOCUMENT_BYTES,
   MAX_STORED_DEPTH,
   bsonSize,
+  bsonSizeAfter,
   checkIdValue,
   fail,
   nestsDeeperThan,
@@ -17,16 +18,17 @@ export function withIdFirst(doc: Doc): Doc {
 }
 
 /** Checks what every stored document must satisfy. Its `_id` is first. Returns its size. */
-export function checkStorable(doc: Doc): number {
+export function checkStorable(doc: Doc, before?: Doc): number {
   if (doc.keys.includes('_id', 1)) fail(Code.BadValue, "can't have multiple _id fields in one document");
-  const size = checkExtent(doc);
+  const size = checkExtent(doc, before);
   checkIdValue(doc.valueAt(0));
   return size;
 }
 
-/** Returns the document's size. */
-export function checkExtent(doc: Doc): number {
-  const size = bsonSize(doc, MAX_DOCUMENT_BYTES);
+/** Returns the document's size. Its former version, if it has one, saves work. */
+export function checkExtent(doc: Doc, before?: Doc): number {
+  const size =
+    before === undefined ? bsonSize(doc, MAX_DOCUMENT_BYTES) : bsonSizeAfter(before, doc, MAX_DOCUMENT_BYTES);
   if (size > MAX_DOCUMENT_BYTES) {
     fail(Code.BSONObjectTooLarge, `The document is larger than ${MAX_DOCUMENT_BYTES} bytes`);
   }

@@ -5,8 +5,7 @@
  */
 import { Code, DateTime, Doc, DocBuilder, ValueMap, fail, isArray } from '../values/index.ts';
 import type { Value } from '../values/index.ts';
-import type { Tree } from '../values/tree.ts';
-import type { RecordId } from './ordered-index.ts';
+import type { RecordId, Records } from './records.ts';
 
 export interface Bucketing {
   readonly spanSeconds: number;
@@ -68,12 +67,12 @@ export interface Bucket {
 }
 
 /** In order of their start. */
-export function bucketsOf(records: Tree<RecordId, Doc>, series: TimeSeries): Bucket[] {
+export function bucketsOf(records: Records, series: TimeSeries): Bucket[] {
   const timeOf = (doc: Doc): number => Number((doc.valueAt(0) as DateTime).millis);
   const rounding = series.roundingSeconds * 1000;
   const buckets: Bucket[] = [];
   const open = new ValueMap<Bucket>();
-  for (const [id, doc] of records.toArray().sort(([, a], [, b]) => timeOf(a) - timeOf(b))) {
+  for (const [id, doc] of [...records.entries()].sort(([, a], [, b]) => timeOf(a) - timeOf(b))) {
     const time = timeOf(doc);
     const meta = series.metaField === undefined ? undefined : doc.get(series.metaField);
     const key = meta === undefined ? [] : [meta];

@@ -76,6 +76,20 @@ function readArray(reader: BsonReader): Value[] {
   return items.slice();
 }
 
+const DOUBLE_SLOT_BITS = 12;
+const RECENT_DOUBLES = new Array<Double | undefined>(2 ** DOUBLE_SLOT_BITS).fill(undefined);
+/** Lets a miss be seen without touching the cached object. */
+const RECENT_NUMBERS = new Float64Array(2 ** DOUBLE_SLOT_BITS).fill(Number.NaN);
+
+/** A double takes 48 bytes, and prices or ratings recur, so stored documents share those that were read lately. */
+function sharedDouble(value: number): Double {
+  const slot = Math.imul(value * 1000, 0x9e3779b1) >>> (32 - DOUBLE_SLOT_BITS);
+  // A NaN has a payload of its own.
+  if (!Number.isNaN(value) && Object.is(RECENT_NUMBERS[slot], value)) return RECENT_DOUBLES[slot]!;
+  RECENT_NUMBERS[slot] = value;
+  return (RECENT_DOUBLES[slot] = new Double(value));
+}
+
 const createObjectId = (high: number, middle: number, low: number): ObjectId => new ObjectId(high, middle, low);
 
 function readValue(reader: BsonReader, type: Exclude<BsonType, BsonType.End>): Value {
@@ -89,7 +103,7 @@ function readValue(reader: BsonReader, type: Exclude<BsonType, BsonType.End>): V
     case BsonType.Array:
       return readArray(reader);
     case BsonType.Double:
-      return new Double(reader.readDouble());
+      return sharedDouble(reader.readDouble());
     case BsonType.ObjectId:
       return reader.readObjectIdWords(createObjectId);
     case BsonType.Boolean:

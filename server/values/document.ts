@@ -1,3 +1,8 @@
+/*
+ * A document is a shape and its values. An array of values would be two more objects to allocate, trace and
+ * miss in the cache, so documents of usual widths hold theirs in fields. There are three layouts and no
+ * more, since V8 inlines a call for up to four kinds of receiver.
+ */
 import { Type } from './scalars.ts';
 import { MAX_SHARED_WIDTH, Shape } from './shape.ts';
 import type { MaybeValue, Value } from './value.ts';
@@ -5,15 +10,22 @@ import type { MaybeValue, Value } from './value.ts';
 /** What `$meta` reads (`textScore`, `geoNearDistance`, `sortKey`…). It is never stored or sent. */
 export type Metadata = Readonly<Record<string, Value | undefined>>;
 
-/** An immutable BSON document. Field order is kept, and so are duplicate names; a look-up finds the first. */
-export class Doc {
-  static readonly EMPTY = new Doc(Shape.EMPTY, []);
+const NARROW_WIDTH = 4;
+const MEDIUM_WIDTH = 12;
 
-  /** Takes `values` over: one for each name of the shape. */
-  constructor(
-    readonly shape: Shape,
-    private readonly slots: readonly Value[],
-  ) {}
+/** An immutable BSON document. Field order is kept, and so are duplicate names; a look-up finds the first. */
+export abstract class Doc {
+  static EMPTY: Doc;
+
+  #knownBytes = 0;
+
+  protected constructor(readonly shape: Shape) {}
+
+  /** Copies `values`: one for each name of the shape. */
+  static from(shape: Shape, values: readonly Value[]): Doc {
+    if (values.length <= NARROW_WIDTH) return new NarrowDoc(shape, values[0], values[1], values[2], values[3]);
+    return values.length <= MEDIUM_WIDTH ? new MediumDoc(shape, values) : new GeneralDoc(shape, values.slice());
+  }
 
   /** For field names written in the source, never a user's. Fields that are `undefined` are left out. */
   static of(fields: Readonly<Record<string, MaybeValue>>): Doc {
@@ -33,7 +45,7 @@ export class Doc {
   }
 
   get size(): number {
-    return this.slots.length;
+    return this.shape.keys.length;
   }
 
   get keys(): readonly string[] {
@@ -44,23 +56,35 @@ export class Doc {
     return undefined;
   }
 
-  valueAt(index: number): Value {
-    return this.slots[index];
+  /** Where size.ts keeps the BSON size once it has measured it. Until then, 0. */
+  get knownBytes(): number {
+    return this.#knownBytes;
   }
+
+  set knownBytes(bytes: number) {
+    this.#knownBytes = bytes;
+  }
+
+  abstract valueAt(index: number): Value;
+
+  /** A copy with one of its values replaced. It has no metadata. */
+  abstract withValueAt(index: number, value: Value): Doc;
 
   /** A fresh array of the values. */
   values(): Value[] {
-    return this.slots.slice();
+    const values = new Array<Value>(this.size);
+    for (let i = 0; i < values.length; i++) values[i] = this.valueAt(i);
+    return values;
   }
 
   /** Allocates; hot loops use `keys` and `valueAt`. */
   entries(): [string, Value][] {
-    return this.shape.keys.map((key, index) => [key, this.slots[index]]);
+    return this.shape.keys.map((key, index) => [key, this.valueAt(index)]);
   }
 
   get(name: string): MaybeValue {
     const index = this.shape.indexOf(name);
-    return index < 0 ? undefined : this.slots[index];
+    return index < 0 ? undefined : this.valueAt(index);
   }
 
   has(name: string): boolean {
@@ -71,16 +95,12 @@ export class Doc {
   with(name: string, value: MaybeValue): Doc {
     const index = this.shape.indexOf(name);
     if (value === undefined) {
-      return index < 0 ? this : new Doc(Shape.of(this.keys.toSpliced(index, 1)), this.slots.toSpliced(index, 1));
+      return index < 0 ? this : Doc.from(Shape.of(this.keys.toSpliced(index, 1)), this.values().toSpliced(index, 1));
     }
     if (index >= 0) return this.withValueAt(index, value);
-    return new Doc(this.shape.append(name), this.slots.toSpliced(this.slots.length, 0, value));
-  }
-
-  withValueAt(index: number, value: Value): Doc {
-    const slots = this.slots.slice();
-    slots[index] = value;
-    return new Doc(this.shape, slots);
+    const values = this.values();
+    values.push(value);
+    return Doc.from(this.shape.append(name), values);
   }
 
   without(name: string): Doc {
@@ -90,26 +110,126 @@ export class Doc {
   /** The same fields with exactly this metadata. */
   withMetadata(metadata: Metadata | undefined): Doc {
     if (metadata === this.metadata) return this;
-    return metadata === undefined
-      ? new Doc(this.shape, this.slots)
-      : new AnnotatedDoc(this.shape, this.slots, metadata);
+    const values = this.values();
+    return metadata === undefined ? Doc.from(this.shape, values) : new GeneralDoc(this.shape, values, metadata);
   }
 }
 
-/** A subclass, so that stored documents spend no memory on metadata. */
-class AnnotatedDoc extends Doc {
+class NarrowDoc extends Doc {
   constructor(
     shape: Shape,
-    slots: readonly Value[],
-    private readonly annotations: Metadata,
+    private readonly v0: Value,
+    private readonly v1: Value,
+    private readonly v2: Value,
+    private readonly v3: Value,
   ) {
-    super(shape, slots);
+    super(shape);
   }
 
-  override get metadata(): Metadata {
-    return this.annotations;
+  valueAt(index: number): Value {
+    if (index === 0) return this.v0;
+    return index === 1 ? this.v1 : index === 2 ? this.v2 : index === 3 ? this.v3 : undefined!;
+  }
+
+  withValueAt(index: number, value: Value): Doc {
+    const { shape, v0, v1, v2, v3 } = this;
+    return new NarrowDoc(
+      shape,
+      index === 0 ? value : v0,
+      index === 1 ? value : v1,
+      index === 2 ? value : v2,
+      index === 3 ? value : v3,
+    );
   }
 }
+
+class MediumDoc extends Doc {
+  private readonly v0: Value;
+  private readonly v1: Value;
+  private readonly v2: Value;
+  private readonly v3: Value;
+  private readonly v4: Value;
+  private readonly v5: Value;
+  private readonly v6: Value;
+  private readonly v7: Value;
+  private readonly v8: Value;
+  private readonly v9: Value;
+  private readonly v10: Value;
+  private readonly v11: Value;
+
+  constructor(shape: Shape, values: readonly Value[]) {
+    super(shape);
+    this.v0 = values[0];
+    this.v1 = values[1];
+    this.v2 = values[2];
+    this.v3 = values[3];
+    this.v4 = values[4];
+    this.v5 = values[5];
+    this.v6 = values[6];
+    this.v7 = values[7];
+    this.v8 = values[8];
+    this.v9 = values[9];
+    this.v10 = values[10];
+    this.v11 = values[11];
+  }
+
+  valueAt(index: number): Value {
+    // prettier-ignore
+    switch (index) {
+      case 0: return this.v0;
+      case 1: return this.v1;
+      case 2: return this.v2;
+      case 3: return this.v3;
+      case 4: return this.v4;
+      case 5: return this.v5;
+      case 6: return this.v6;
+      case 7: return this.v7;
+      case 8: return this.v8;
+      case 9: return this.v9;
+      case 10: return this.v10;
+      case 11: return this.v11;
+      default: return undefined!;
+    }
+  }
+
+  withValueAt(index: number, value: Value): Doc {
+    const { v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11 } = this;
+    const values = [v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11];
+    values[index] = value;
+    return new MediumDoc(this.shape, values);
+  }
+}
+
+/** A wide document, or any that has metadata. */
+class GeneralDoc extends Doc {
+  constructor(
+    shape: Shape,
+    private readonly slots: readonly Value[],
+    private readonly annotations?: Metadata,
+  ) {
+    super(shape);
+  }
+
+  override get metadata(): Metadata | undefined {
+    return this.annotations;
+  }
+
+  valueAt(index: number): Value {
+    return this.slots[index];
+  }
+
+  withValueAt(index: number, value: Value): Doc {
+    const slots = this.values();
+    slots[index] = value;
+    return slots.length > MEDIUM_WIDTH ? new GeneralDoc(this.shape, slots) : Doc.from(this.shape, slots);
+  }
+
+  override values(): Value[] {
+    return this.slots.slice();
+  }
+}
+
+Doc.EMPTY = Doc.from(Shape.EMPTY, []);
 
 /** Builds one document, field by field, in linear time. */
 export class DocBuilder {
@@ -144,8 +264,7 @@ export class DocBuilder {
   }
 
   build(): Doc {
-    // A grown array has spare capacity, which a stored document would keep for good.
-    return new Doc(this.wideKeys === undefined ? this.shape : Shape.of(this.wideKeys), this.values.slice());
+    return Doc.from(this.wideKeys === undefined ? this.shape : Shape.of(this.wideKeys), this.values);
   }
 
   private indexOf(name: string): number {

@@ -4,7 +4,7 @@
  */
 import { Doc } from './document.ts';
 import { compareNumbers } from './numbers.ts';
-import { Double, Type } from './scalars.ts';
+import { DateTime, Double, ObjectId, Type } from './scalars.ts';
 import type * as scalars from './scalars.ts';
 import { isArray, typeOf } from './value.ts';
 import type { Boxed, MaybeValue, Numeric, Value } from './value.ts';
@@ -88,7 +88,7 @@ function compareArrays(a: readonly Value[], b: readonly Value[], collator: Colla
   return ascending(a.length, b.length);
 }
 
-function compareObjectIds(a: scalars.ObjectId, b: scalars.ObjectId): number {
+function compareObjectIds(a: ObjectId, b: ObjectId): number {
   if (a.high !== b.high) return a.high >>> 0 < b.high >>> 0 ? -1 : 1;
   if (a.middle !== b.middle) return a.middle >>> 0 < b.middle >>> 0 ? -1 : 1;
   return a.low === b.low ? 0 : a.low >>> 0 < b.low >>> 0 ? -1 : 1;
@@ -96,38 +96,37 @@ function compareObjectIds(a: scalars.ObjectId, b: scalars.ObjectId): number {
 
 const textOf = (value: MaybeValue): string => (typeof value === 'string' ? value : (value as scalars.BsonSymbol).text);
 
-/** `other` has the rank of `a`. */
+/** `other` has the rank of `a`, and they are neither dates nor ObjectIds. */
 function compareBoxed(a: Boxed, other: MaybeValue, collator: Collator | undefined): number {
-  const like = <T extends Boxed>(_sample: T): T => other as T;
   switch (a.type) {
     case Type.Double:
     case Type.Decimal:
       return compareNumbers(a, other as Numeric);
     case Type.Document:
       return compareDocs(a, other as Doc, collator);
-    case Type.ObjectId:
-      return compareObjectIds(a, other as scalars.ObjectId);
-    case Type.Date:
-      return ascending(a.millis, (other as scalars.DateTime).millis);
     case Type.Symbol:
       return compareText(a.text, textOf(other), collator);
     case Type.Binary: {
-      const { bytes, subtype } = like(a);
+      const { bytes, subtype } = other as typeof a;
       return ascending(a.bytes.length, bytes.length) || ascending(a.subtype, subtype) || a.bytes.compare(bytes);
     }
     case Type.Timestamp:
-      return ascending(a.seconds, like(a).seconds) || ascending(a.increment, like(a).increment);
+      return ascending(a.seconds, (other as typeof a).seconds) || ascending(a.increment, (other as typeof a).increment);
     case Type.Regex:
-      return compareStrings(a.pattern, like(a).pattern) || compareStrings(a.options, like(a).options);
+      return (
+        compareStrings(a.pattern, (other as typeof a).pattern) || compareStrings(a.options, (other as typeof a).options)
+      );
     case Type.DbPointer: {
-      const { namespace, id } = like(a);
+      const { namespace, id } = other as typeof a;
       const byLength = ascending(Buffer.byteLength(a.namespace), Buffer.byteLength(namespace));
       return byLength || compareStrings(a.namespace, namespace) || compareObjectIds(a.id, id);
     }
     case Type.JavaScript:
-      return compareStrings(a.code, like(a).code);
+      return compareStrings(a.code, (other as typeof a).code);
     case Type.JavaScriptWithScope:
-      return compareStrings(a.code, like(a).code) || compareDocs(a.scope, like(a).scope, undefined);
+      return (
+        compareStrings(a.code, (other as typeof a).code) || compareDocs(a.scope, (other as typeof a).scope, undefined)
+      );
     default:
       return 0;
   }
@@ -138,6 +137,13 @@ export function compareValues(a: MaybeValue, b: MaybeValue, collator?: Collator)
   if (a === b) return 0;
   if (typeof a === 'number' && typeof b === 'number') return a < b ? -1 : 1;
   if (typeof a === 'string' && typeof b === 'string') return compareText(a, b, collator);
+  if (a instanceof Double && b instanceof Double) {
+    // Ties and NaN take the long way.
+    if (a.value < b.value) return -1;
+    if (a.value > b.value) return 1;
+  }
+  if (a instanceof ObjectId && b instanceof ObjectId) return compareObjectIds(a, b);
+  if (a instanceof DateTime && b instanceof DateTime) return a.millis < b.millis ? -1 : a.millis > b.millis ? 1 : 0;
   const byRank = typeRank(a) - typeRank(b);
   if (byRank !== 0) return byRank < 0 ? -1 : 1;
   if (a === null || a === undefined) return 0;

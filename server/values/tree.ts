@@ -1,6 +1,5 @@
 import sortedBtree from 'sorted-btree';
 import type * as bulk from 'sorted-btree/extended/bulkLoad.js';
-import type * as diff from 'sorted-btree/extended/diffAgainst.js';
 import { load } from '../../driver/wire/load.ts';
 
 // The package is CommonJS with a `default` export, which loaders unwrap differently.
@@ -23,12 +22,4 @@ export function treeOfSortedKeys<K>(keys: K[], compare: (a: K, b: K) => number):
     );
   const { bulkLoad } = load<typeof bulk>('sorted-btree/extended/bulkLoad.js');
   return bulkLoad(keys, new Array<undefined>(keys.length).fill(undefined), NODE_SIZE, compare);
-}
-
-/** The keys that only one of two clones has, or whose values differ. It skips the nodes that they still share. */
-export function changedKeys<K, V>(before: Tree<K, V>, after: Tree<K, V>): K[] {
-  const keys: K[] = [];
-  const note = (key: K): void => void keys.push(key);
-  load<typeof diff.default>('sorted-btree/extended/diffAgainst.js').default(before, after, note, note, note);
-  return keys;
 }

@@ -1,10 +1,10 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { doc, value } from '../language/testing.ts';
-import { encodeDocument } from './codec.ts';
+import { decodeDocument, encodeDocument } from './codec.ts';
 import * as v from './index.ts';
 
-const { Decimal, Doc, Double, compareValues } = v;
+const { Decimal, Doc, Double, bsonSize, bsonSizeAfter, compareValues } = v;
 const decimal = (coefficient, exponent) => Decimal.of(coefficient < 0, BigInt(Math.abs(coefficient)), exponent);
 
 const smallInteger = fc.integer({ min: -3, max: 3 });
@@ -85,4 +85,37 @@ test('a decimal rounds half to even and keeps its exponent', (t) => {
   t.is(Decimal.of(false, 10n ** 34n + 15n, 0).toString(), '1.000000000000000000000000000000002E+34');
   t.is(decimal(1, 6145).toString(), 'Infinity');
   t.is(decimal(-1, -6177).toString(), '-0E-6176');
+});
+
+test('documents of every width hold, replace, gain and lose fields alike', (t) => {
+  for (let width = 1; width <= 14; width++) {
+    const entries = Array.from({ length: width }, (_, i) => [`f${i}`, i]);
+    const plain = Doc.fromEntries(entries);
+    for (const each of [plain, plain.withMetadata({ score: 1 })]) {
+      t.deepEqual(each.withMetadata(undefined), plain);
+      t.deepEqual(each.with('more', true).entries(), [...entries, ['more', true]]);
+      for (const [name, i] of entries) {
+        t.deepEqual(each.with(name, 'new'), Doc.fromEntries(entries.with(i, [name, 'new'])));
+        t.deepEqual(each.without(name).entries(), entries.toSpliced(i, 1));
+      }
+      t.deepEqual(each.entries(), entries);
+    }
+  }
+});
+
+test('a remembered size is exact, and one that was cut short is not remembered', (t) => {
+  const before = Doc.of({ a: 'text', b: Doc.of({ c: [1, 2, 3], d: 'é' }), e: 1 });
+  t.true(bsonSize(before, 30) > 30);
+  t.is(bsonSize(before), encodeDocument(before).length);
+  for (const after of [before.with('a', 1n), before.with('b', [before, before]), before.with('f', null)]) {
+    t.true(bsonSizeAfter(before, after, 20) > 20);
+    t.is(bsonSizeAfter(before, after, 1000), encodeDocument(after).length);
+    t.is(bsonSize(after), encodeDocument(after).length);
+  }
+});
+
+test('doubles that a decoder shares keep their sign and payload', (t) => {
+  const bytes = encodeDocument(Doc.of({ a: [0, -0, 1.5, 1.5, 1.5001, NaN, NaN].map((number) => new Double(number)) }));
+  bytes[bytes.length - 10] = 1;
+  t.deepEqual(encodeDocument(decodeDocument(bytes)), bytes);
 });

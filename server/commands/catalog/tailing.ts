@@ -42,7 +42,7 @@ function* follow(query: StoredQuery, tail: Tail): Stream {
     checkNotDropped(collection);
     const { records } = collection;
     if (position !== undefined && !records.has(position)) positionLost();
-    const next = forward ? records.nextHigherPair(position) : records.nextLowerPair(position);
+    const next = records.next(position, forward ? 1 : -1);
     if (next === undefined) {
       if (position === undefined) return;
       yield tail.idle();

@@ -35,7 +35,7 @@ export function admit(operation: Operation, collection: Collection, doc: Doc, by
     return measurementOf(doc, timeSeries);
   }
   const stored = withIdFirst(doc.has('_id') ? doc : doc.with('_id', operation.newObjectId()));
-  heap.admitWrite(checkStorable(stored), collection.indexes.length + 1);
+  heap.admitWrite(checkStorable(stored, before), collection.indexes.length + 1);
   if (!bypass) checkValid(operation, collection, stored, before);
   return stored;
 }
@@ -45,8 +45,9 @@ export function nextToEvict(collection: Collection): Doc | undefined {
   const { settings, count, dataSize, records } = collection;
   const { capped } = settings;
   if (capped === undefined || count <= 1 || (dataSize <= capped.bytes && count <= capped.documents)) return undefined;
-  collection.evictedThrough = records.minKey()!;
-  return records.get(collection.evictedThrough);
+  const [id, oldest] = records.next(undefined, 1)!;
+  collection.evictedThrough = id;
+  return oldest;
 }
 
 export function refuseInTransaction({ generic }: Operation, what: string): void {

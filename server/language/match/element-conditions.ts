@@ -24,7 +24,7 @@ export function compileElemMatch(spec: Doc, context: QueryContext): ElementTest 
 function asField(name: string, node: MatchNode, context: QueryContext): ElementTest {
   const matches = compileNode(simplify(node), context);
   const shape = Shape.of([name]);
-  return (element) => matches(new Doc(shape, [element]));
+  return (element) => matches(Doc.from(shape, [element]));
 }
 
 /** The operand of `$pull`: operators or a pattern for the element, a filter for its fields, or a value to equal. */

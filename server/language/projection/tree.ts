@@ -46,7 +46,7 @@ function perShape<T>(plan: (shape: Shape) => T): (shape: Shape) => T {
 }
 
 function withoutMissing(shape: Shape, values: readonly MaybeValue[]): Doc {
-  if (!values.includes(undefined)) return new Doc(shape, values as Value[]);
+  if (!values.includes(undefined)) return Doc.from(shape, values as Value[]);
   const builder = new DocBuilder();
   for (let i = 0; i < values.length; i++) builder.add(shape.keys[i], values[i]);
   return builder.build();

@@ -121,10 +121,12 @@ export class Application implements Target {
       removed ||= after === undefined;
     }
     if (values === undefined) return doc;
-    if (added === undefined && !removed) return new Doc(doc.shape, values as Value[]);
+    if (added === undefined && !removed) return Doc.from(doc.shape, values as Value[]);
     const names = doc.keys.concat(added ?? []).filter((_name, slot) => values[slot] !== undefined);
-    // The copy also sheds the spare capacity of a grown array.
-    return new Doc(Shape.of(names), values.filter((value) => value !== undefined).slice());
+    return Doc.from(
+      Shape.of(names),
+      values.filter((value) => value !== undefined),
+    );
   }
 
   private inArray(steps: readonly Step[], array: readonly Value[]): readonly Value[] {

@@ -191,7 +191,7 @@ export function toUpdateDescription(root: Diff): Doc {
   visit(root, []);
   const ambiguous = disambiguatedPaths.build();
   // The change log keeps one of these for each update, so the parts that are empty are shared.
-  return new Doc(DESCRIPTION_SHAPE, [
+  return Doc.from(DESCRIPTION_SHAPE, [
     updatedFields.build(),
     removedFields.length > 0 ? removedFields : NONE,
     truncatedArrays.length > 0 ? truncatedArrays : NONE,

@@ -38,7 +38,8 @@ export function fetchNode(query: StoredQuery, input: PlanNode<Hit>, residue: rea
           yield PAUSE;
           continue;
         }
-        const doc = collection.records.get(recordIdIn(hit.entry));
+        collection.lastRead = recordIdIn(hit.entry);
+        const doc = collection.records.get(collection.lastRead);
         if (doc === undefined) continue;
         counts.docsExamined++;
         execution.stats.docsExamined++;
@@ -106,7 +107,8 @@ export class ExpressScan implements PlanNode {
     counts.keysExamined = counts.docsExamined = 1;
     execution.stats.keysExamined++;
     execution.stats.docsExamined++;
-    const doc = collection.records.get(recordIdIn(entry))!;
+    collection.lastRead = recordIdIn(entry);
+    const doc = collection.records.get(collection.lastRead)!;
     return [wantsIndexKey ? withIndexKey(doc, { index, entry }) : doc];
   }
 

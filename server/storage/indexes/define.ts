@@ -167,6 +167,7 @@ export function defineIndex(given: Doc, inherited: Collator | undefined): IndexD
     keyPattern: options.get('key') as Doc,
     collator,
     partialFilter,
+    decidingFields: partialFilter ? undefined : scheme.decidingFields,
     keysOf: partialFilter
       ? (doc, observer) => (partialFilter.matches(doc) ? scheme.keysOf(doc, observer) : [])
       : scheme.keysOf,

@@ -137,6 +137,7 @@ export function ordinaryKeys(columns: readonly IndexColumn[], sparse: boolean): 
 export const ordinaryIndex: IndexKind = {
   define({ keyPattern, collator, sparse }) {
     const columns = keyPattern.entries().map(([path, order]) => valueColumn(path, order, collator));
-    return { columns, sparse, keysOf: ordinaryKeys(columns, sparse) };
+    const decidingFields = columns.map(({ path }) => path.split('.', 1)[0]);
+    return { columns, sparse, decidingFields, keysOf: ordinaryKeys(columns, sparse) };
   },
 };

@@ -73,7 +73,7 @@ function objectToArray(value: MaybeValue, name: string): Value {
   if (isNullish(value)) return null;
   const source = documentOperand(value, ENTRIES_NOT_DOCUMENT, name);
   const shape = Shape.of(['k', 'v']);
-  return source.keys.map((key, index) => new Doc(shape, [key, source.valueAt(index)]));
+  return source.keys.map((key, index) => Doc.from(shape, [key, source.valueAt(index)]));
 }
 
 /** One step of `$mergeObjects`, as an operator or as an accumulator. */

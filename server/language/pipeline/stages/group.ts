@@ -66,9 +66,8 @@ export function groupBy(keyOf: KeyOf, output: Doc, context: PipelineContext): St
         for (let i = 0; i < group.length; i++) group[i].add(doc);
       }
       let next = 0;
-      const inFirstOrder = mapStream(
-        streamOf(groups.keys),
-        (key) => new Doc(shape, [key, ...groups.values[next++].map(resultOf)]),
+      const inFirstOrder = mapStream(streamOf(groups.keys), (key) =>
+        Doc.from(shape, [key, ...groups.values[next++].map(resultOf)]),
       );
       const results = streamInAnyOrder(inFirstOrder, context.runtime);
       const meter = spillMeter('$group', context);
