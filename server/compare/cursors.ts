@@ -134,7 +134,7 @@ export class FiniteTwin implements TwinCursor {
     const paths = sortPaths(this.command);
     const ties = (document: Value, i: number): boolean => {
       const key = visibleKey(document, paths);
-      return key.length === paths.length && valuesEqual(key, visibleKey(reader.documents[i], paths));
+      return key !== undefined && valuesEqual(key, visibleKey(reader.documents[i], paths));
     };
     if (!theirs.every(ties)) return false;
     const command = uncut.has('txnNumber') ? uncut.without('readConcern') : uncut;

@@ -49,16 +49,17 @@ export function sortPaths(command: Doc): string[] {
   return paths;
 }
 
-/** A document's sort key as far as it shows. It ends at an array, of which any element may have been the key. */
-export function visibleKey(document: Value, paths: readonly string[]): Value[] {
-  const key: Value[] = [];
-  for (const path of paths) {
-    let value: MaybeValue = document;
-    for (const name of path.split('.')) if (!isArray(value)) value = value instanceof Doc ? value.get(name) : undefined;
-    if (value === undefined || isArray(value)) break;
-    key.push(value);
-  }
-  return key;
+/** The value at `path`, or the first array on the way there, of which any element may have been the key. */
+export function sortedField(document: Value, path: string): MaybeValue {
+  let value: MaybeValue = document;
+  for (const name of path.split('.')) if (!isArray(value)) value = value instanceof Doc ? value.get(name) : undefined;
+  return value;
+}
+
+/** A document's sort key, unless the document does not show all of it. */
+export function visibleKey(document: Value, paths: readonly string[]): Value[] | undefined {
+  const key = paths.map((path) => sortedField(document, path));
+  return key.some((value) => value === undefined || isArray(value)) ? undefined : (key as Value[]);
 }
 
 /** Whether arrays within the results may come in any order. */

@@ -1,8 +1,8 @@
 // Whether two servers gave the same answer to one command. Values, BSON types, field order within documents and
 // error codes count. Cursor ids, cluster times, the wording of errors and unspecified order do not.
-import { Doc, compareValues, isArray, isTruthy } from '../values/index.ts';
+import { Doc, isArray, isTruthy, valuesEqual } from '../values/index.ts';
 import type { MaybeValue, Value } from '../values/index.ts';
-import { buildsUnorderedArrays, mentions, sortPaths, visibleKey } from './order.ts';
+import { buildsUnorderedArrays, mentions, sortPaths, sortedField } from './order.ts';
 import { Comparison } from './values.ts';
 import type { Difference, Leniency } from './values.ts';
 
@@ -56,27 +56,30 @@ function comparable(command: Doc, result: Value): Value {
   return name === 'listCollections' && info instanceof Doc ? result.with('info', info.without('uuid')) : result;
 }
 
-function compareOrder(command: Doc, expected: readonly Value[], actual: readonly Value[]): Difference | undefined {
-  const paths = sortPaths(command);
-  if (paths.length === 0) return undefined;
-  const position = (documents: readonly Value[], i: number): number | undefined => {
-    const [a, b] = [visibleKey(documents[i - 1], paths), visibleKey(documents[i], paths)];
-    return a.length === b.length ? Math.sign(compareValues(a, b)) : undefined;
-  };
-  for (let i = 1; i < expected.length; i++) {
-    // Neighbours are compared, not keys, which may be times or ids that each server generated.
-    const [wanted, found] = [position(expected, i), position(actual, i)];
-    if (wanted === undefined || found === undefined || wanted * found >= 0) continue;
-    // Under a collation, texts that differ may tie.
-    const [a, b] = [visibleKey(expected[i - 1], paths), visibleKey(expected[i], paths)];
-    if (command.has('collation') && TEXT_TIES.compare(String(a[0]), String(b[0])) === 0) continue;
-    const pair = (documents: readonly Value[]): Value[] => documents.slice(i - 1, i + 1);
-    return { kind: 'document order', path: `results.${i - 1}`, expected: pair(expected), actual: pair(actual) };
-  }
-  return undefined;
-}
+/** No collation lets more texts tie than this one. */
+const LOOSEST = new Intl.Collator('en', { sensitivity: 'base', numeric: true, ignorePunctuation: true });
 
-const TEXT_TIES = new Intl.Collator('en', { sensitivity: 'base', numeric: true, ignorePunctuation: true });
+/** However ties fall, two sorted lists of the same documents have equal keys at each position. */
+function compareOrder(
+  command: Doc,
+  expected: readonly Value[],
+  actual: readonly Value[],
+  leniency: Leniency,
+): Difference | undefined {
+  const paths = sortPaths(command);
+  const collator = command.has('collation') ? LOOSEST : undefined;
+  const agreeOn = (path: string, i: number): boolean => {
+    const [a = null, b = null] = [expected, actual].map((documents) => sortedField(documents[i], path));
+    return (
+      isArray(a) ||
+      isArray(b) ||
+      valuesEqual(a, b, collator) ||
+      !new Comparison({ equivalent: leniency.equivalent }).exactly(a, b)
+    );
+  };
+  const i = expected.findIndex((_, at) => !paths.every((path) => agreeOn(path, at)));
+  return i < 0 ? undefined : { kind: 'document order', path: `results.${i}`, expected: expected[i], actual: actual[i] };
+}
 
 /**
  * Compares all the documents of two cursors.
@@ -92,7 +95,7 @@ export function compareResults(
   if (mentions([command.get('pipeline') ?? null, command.get('filter') ?? null], UNREPEATABLE)) return undefined;
   const comparison = new Comparison({ anyArrayOrder: buildsUnorderedArrays(command), ...leniency });
   const [wanted, found] = [expected, actual].map((results) => results.map((result) => comparable(command, result)));
-  return comparison.inAnyOrder(wanted, found, 'results', subset) ?? compareOrder(command, wanted, found);
+  return comparison.inAnyOrder(wanted, found, 'results', subset) ?? compareOrder(command, wanted, found, leniency);
 }
 
 function errorsOf(reply: Doc): Doc {
