@@ -67,7 +67,7 @@ function compareOrder(
   leniency: Leniency,
 ): Difference | undefined {
   const paths = sortPaths(command);
-  const collator = command.has('collation') ? LOOSEST : undefined;
+  const collator = command.has('collation') ? { spec: Doc.EMPTY, compare: LOOSEST.compare } : undefined;
   const agreeOn = (path: string, i: number): boolean => {
     const [a = null, b = null] = [expected, actual].map((documents) => sortedField(documents[i], path));
     return (
