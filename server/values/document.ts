@@ -24,7 +24,9 @@ export abstract class Doc {
   /** Copies `values`: one for each name of the shape. */
   static from(shape: Shape, values: readonly Value[]): Doc {
     if (values.length <= NARROW_WIDTH) return new NarrowDoc(shape, values[0], values[1], values[2], values[3]);
-    return values.length <= MEDIUM_WIDTH ? new MediumDoc(shape, values) : new GeneralDoc(shape, values.slice());
+    if (values.length > MEDIUM_WIDTH) return new GeneralDoc(shape, values.slice());
+    const v = values;
+    return new MediumDoc(shape, v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8], v[9], v[10], v[11]);
   }
 
   /** For field names written in the source, never a user's. Fields that are `undefined` are left out. */
@@ -144,33 +146,22 @@ class NarrowDoc extends Doc {
 }
 
 class MediumDoc extends Doc {
-  private readonly v0: Value;
-  private readonly v1: Value;
-  private readonly v2: Value;
-  private readonly v3: Value;
-  private readonly v4: Value;
-  private readonly v5: Value;
-  private readonly v6: Value;
-  private readonly v7: Value;
-  private readonly v8: Value;
-  private readonly v9: Value;
-  private readonly v10: Value;
-  private readonly v11: Value;
-
-  constructor(shape: Shape, values: readonly Value[]) {
+  constructor(
+    shape: Shape,
+    private readonly v0: Value,
+    private readonly v1: Value,
+    private readonly v2: Value,
+    private readonly v3: Value,
+    private readonly v4: Value,
+    private readonly v5: Value,
+    private readonly v6: Value,
+    private readonly v7: Value,
+    private readonly v8: Value,
+    private readonly v9: Value,
+    private readonly v10: Value,
+    private readonly v11: Value,
+  ) {
     super(shape);
-    this.v0 = values[0];
-    this.v1 = values[1];
-    this.v2 = values[2];
-    this.v3 = values[3];
-    this.v4 = values[4];
-    this.v5 = values[5];
-    this.v6 = values[6];
-    this.v7 = values[7];
-    this.v8 = values[8];
-    this.v9 = values[9];
-    this.v10 = values[10];
-    this.v11 = values[11];
   }
 
   valueAt(index: number): Value {
@@ -193,10 +184,21 @@ class MediumDoc extends Doc {
   }
 
   withValueAt(index: number, value: Value): Doc {
-    const { v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11 } = this;
-    const values = [v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11];
-    values[index] = value;
-    return new MediumDoc(this.shape, values);
+    return new MediumDoc(
+      this.shape,
+      index === 0 ? value : this.v0,
+      index === 1 ? value : this.v1,
+      index === 2 ? value : this.v2,
+      index === 3 ? value : this.v3,
+      index === 4 ? value : this.v4,
+      index === 5 ? value : this.v5,
+      index === 6 ? value : this.v6,
+      index === 7 ? value : this.v7,
+      index === 8 ? value : this.v8,
+      index === 9 ? value : this.v9,
+      index === 10 ? value : this.v10,
+      index === 11 ? value : this.v11,
+    );
   }
 }
 

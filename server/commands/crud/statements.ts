@@ -161,7 +161,7 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
   function* run(): Work<StatementResult> {
     const result: { -readonly [K in keyof StatementResult]: StatementResult[K] } = { n: 0, nModified: 0 };
     // A change can move a document ahead of the index scan that found it.
-    const written = multi ? new Set<Doc>() : undefined;
+    const written = multi && plan.root.stage !== 'COLLSCAN' ? new Set<Doc>() : undefined;
     yield* forEachMatch(operation, query, plan, (before, collection) => {
       if (written?.has(before)) return;
       // An update does not see what the search attached, such as its score.

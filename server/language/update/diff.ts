@@ -18,7 +18,7 @@ import {
 } from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
 import { Fields, Leaf } from './tree.ts';
-import type { Elements, UpdateNode } from './tree.ts';
+import type { Elements, Step, UpdateNode } from './tree.ts';
 
 /** A field's name, or an array's index. */
 type Key = string | number;
@@ -54,7 +54,7 @@ export class Diff {
 }
 
 /** The diff of an update by operators. `position` is what `$` stood for. */
-export function diffOfOperators(tree: Fields, root: Doc, result: Doc, position: number | undefined): Diff {
+function diffOfOperators(tree: Fields, root: Doc, result: Doc, position: number | undefined): Diff {
   function ofLeaf({ modifier }: Leaf, before: MaybeValue, after: MaybeValue): Change | undefined {
     if (before === after) return modifier.rewrote?.(after, root) ? after : undefined;
     if (!isArray(before) || !isArray(after) || !modifier.appended?.(before, after)) return after;
@@ -168,6 +168,7 @@ function isAmbiguous(path: readonly Key[]): boolean {
 }
 
 const DESCRIPTION_SHAPE = Shape.of(['updatedFields', 'removedFields', 'truncatedArrays', 'disambiguatedPaths']);
+/** The change log keeps a description of each update, so the parts that are empty are shared. */
 const NONE: readonly Value[] = [];
 
 export function toUpdateDescription(root: Diff): Doc {
@@ -190,11 +191,31 @@ export function toUpdateDescription(root: Diff): Doc {
   }
   visit(root, []);
   const ambiguous = disambiguatedPaths.build();
-  // The change log keeps one of these for each update, so the parts that are empty are shared.
   return Doc.from(DESCRIPTION_SHAPE, [
     updatedFields.build(),
     removedFields.length > 0 ? removedFields : NONE,
     truncatedArrays.length > 0 ? truncatedArrays : NONE,
     ambiguous.size > 0 ? ambiguous : Doc.EMPTY,
   ]);
+}
+
+/** The new values, if the update did no more than replace top-level fields, or no more than add some. */
+function plainlyUpdatedFields(steps: readonly Step[], before: Doc, after: Doc): Doc | undefined {
+  const fields = new DocBuilder();
+  const adds = after.size > before.size;
+  for (const { name, node } of steps) {
+    const old = before.get(name);
+    const value = after.get(name);
+    if (!(node instanceof Leaf) || value === undefined || isArray(value)) return undefined;
+    if (value === old || (old === undefined) !== adds) return undefined;
+    fields.add(name, value);
+  }
+  return fields.build();
+}
+
+/** Every update on a replica set is described, so the usual kind skips the diff. */
+export function describeOperators(tree: Fields, before: Doc, after: Doc, position: number | undefined): Doc {
+  const fields = plainlyUpdatedFields(tree.steps(position), before, after);
+  if (fields === undefined) return toUpdateDescription(diffOfOperators(tree, before, after, position));
+  return Doc.from(DESCRIPTION_SHAPE, [fields, NONE, NONE, Doc.EMPTY]);
 }

@@ -5,7 +5,7 @@ import type { QueryContext } from '../context.ts';
 import type { Filter } from '../match/index.ts';
 import { compileUpdatePipeline } from '../pipeline/compile.ts';
 import { Application } from './apply.ts';
-import { diffOfDocuments, diffOfOperators, toUpdateDescription } from './diff.ts';
+import { describeOperators, diffOfDocuments, toUpdateDescription } from './diff.ts';
 import { compileArrayFilters, parseOperators } from './parse.ts';
 import type { ParsedOperators } from './parse.ts';
 import { checkReplacementNames, replaced } from './replace.ts';
@@ -42,7 +42,7 @@ function byOperators({ tree, usesPositional }: ParsedOperators, filter: Filter):
     kind: 'operators',
     apply: (doc) => new Application(doc, false, positionIn(doc)).run(tree),
     upsert: () => new Application(seedOf(filter.root), true, undefined).run(tree),
-    describe: (before, after) => toUpdateDescription(diffOfOperators(tree, before, after, positionIn(before))),
+    describe: (before, after) => describeOperators(tree, before, after, positionIn(before)),
   };
 }
 
