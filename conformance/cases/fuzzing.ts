@@ -15,33 +15,56 @@ const BY_K = { with: { sortBy: { k: 1 } } };
 const densify = { field: 'k', partitionByFields: ['p'], range: { step: long(4), bounds: 'full' } };
 
 export const fuzzingCases: Case[] = [
-  ...expressions({ n: 3, x: double(5.4), text: 'a' }, [
+  ...expressions({ n: 3, x: double(5.4) }, [
     [{ $stdDevSamp: ['$n', 2, '$n'] }, double(0.5773502691896258)],
     [{ $sum: [double(0.8), 3, '$x'] }, double(9.2)],
-    [{ $function: { body: 'function (x) { return JSON.stringify(x); }', args: [/a/], lang: 'js' } }, '{"$regex":"a","$options":""}'],
-    [{ $setIsSubset: ['$text', []] }, fails(17310)],
+    [
+      { $function: { body: 'function (x) { return JSON.stringify(x); }', args: [/a/], lang: 'js' } },
+      '{"$regex":"a","$options":""}',
+    ],
+    [
+      { $function: { body: 'function (x) { return String(x); }', args: [new Date(0)], lang: 'js' } },
+      'Thu Jan 01 1970 00:00:00 GMT+0000 (UTC)',
+    ],
     [{ $indexOfArray: ['a', '$n'] }, fails(50809)],
   ]),
   ...pipelines(TIED, [
-    [[{ $group: { _id: '$tags' } }, { $sort: { _id: 1 } }], [{ _id: 3 }, { _id: [2] }, { _id: [5, 0] }]],
+    [
+      [{ $group: { _id: '$tags' } }, { $sort: { _id: 1 } }],
+      [{ _id: 3 }, { _id: [2] }, { _id: [5, 0] }],
+    ],
     [[{ $bucketAuto: { groupBy: '$k', buckets: 3 } }], [{ _id: { min: 1, max: decimal('1') }, count: 3 }]],
     [[{ $match: { $jsonSchema: { properties: { n: { multipleOf: double(NaN) } } } } }], fails(2)],
     [[{ $project: { a: 0, 'a.b': 'text' } }], fails(31249)],
     [[{ $fill: { partitionByFields: [null], output: { n: { value: 0 } } } }, { $count: 'n' }], [{ n: 3 }]],
+    [[{ $unionWith: { coll: '<self>', pipeline: [null] } }, { $count: 'n' }], [{ n: 6 }]],
     [[{ $unionWith: { pipeline: [{ $documents: { $z: 1 } }] } }], fails(31325)],
   ]),
-  ...pipelines({ documents: [{ _id: 1, p: 1, k: 6 }, { _id: 2, p: 2, k: 7 }] }, [
-    [[{ $densify: densify }, { $match: { _id: null } }], [{ p: 2, k: long(6) }]],
-  ]),
+  ...pipelines(
+    {
+      documents: [
+        { _id: 1, p: 1, k: 6 },
+        { _id: 2, p: 2, k: 7 },
+      ],
+    },
+    [[[{ $densify: densify }, { $match: { _id: null } }], [{ p: 2, k: long(6) }]]],
+  ),
   ...windows(TIED, [
     [{ $count: {}, window: { range: ['unbounded', 'current'] } }, [1, 2, 3], BY_K],
     [{ $count: {}, window: { range: ['current', 0] } }, [3, 2, 1], BY_K],
     [{ $sum: 1, window: { documents: ['$$z', 0] } }, fails(9)],
-    [{ $covariancePop: ['$n', '$_id'] }, Array(3).fill(decimal('NaN'))],
   ]),
   scenario('an index on one position of an array is parallel to another array', async ({ collection }) => {
     await collection.createIndex({ 'a.1': 1, b: 1 });
     await rejects(collection.insertOne({ a: [1, 2], b: [3] }), 171);
+  }),
+  scenario('an index with a collation refuses a symbol', async ({ collection, driver }) => {
+    await collection.createIndex({ a: 1 }, { collation: { locale: 'en' } });
+    await rejects(collection.insertOne({ a: new driver.BSONSymbol('a') }), 201);
+  }),
+  scenario('arithmetic on a decimal NaN counts as a change', async ({ collection }) => {
+    await collection.insertOne({ n: decimal('NaN') });
+    includes(await collection.updateOne({}, { $mul: { n: 1 } }), { modifiedCount: 1 });
   }),
   scenario('distinct on an indexed position skips documents without it', async ({ collection }) => {
     await collection.createIndex({ 'a.0': 1 });

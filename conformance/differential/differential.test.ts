@@ -33,7 +33,10 @@ test('documents hold every BSON type', (t) => {
   const dice = new Dice('types');
   const documents = Array.from({ length: 150 }, () => dataSet(dice).main);
   const seen = new Set(places(documents).map(({ node }) => typeOf(node)));
-  t.deepEqual([...TYPE_NAMES].filter(([type]) => !seen.has(type)).map(([, name]) => name), ['missing']);
+  t.deepEqual(
+    [...TYPE_NAMES].filter(([type]) => !seen.has(type)).map(([, name]) => name),
+    ['missing'],
+  );
 });
 
 test('most commands succeed, some fail, and equal servers never differ', async (t) => {
@@ -58,7 +61,12 @@ test('a broken operator is found, shrunk, and not taken for a known difference',
   const run = (trial) => judge(sound, broken, trial);
   const pipeline = [{ $sort: { s: 1 } }, { $project: { s: 1, x: { $add: [{ $floor: '$n' }, 1] } } }];
   const main = [{ _id: 0, n: 1, s: 'a' }, { _id: 1, n: 2.5, s: 'b', a: [1] }, { _id: 2 }].map(doc);
-  const found = await run({ main, other: main, indexes: [], command: doc({ aggregate: 'main', pipeline, cursor: {} }) });
+  const found = await run({
+    main,
+    other: main,
+    indexes: [],
+    command: doc({ aggregate: 'main', pipeline, cursor: {} }),
+  });
   const minimal = await shrink(found, run);
   t.is(show(minimal.trial.command.get('pipeline')), '[{$project:{x:{$floor:"$n"}}}]');
   t.is(show([minimal.trial.main, minimal.trial.other]), '[[{_id:1,n:2.5}],[]]');

@@ -1,37 +1,49 @@
 // Kinds of difference that no pattern identifies. Further commands do.
 import { compareReplies } from '../../server/compare/index.ts';
 import { value } from '../../server/language/testing.ts';
-import { DateTime, Doc, isArray } from '../../server/values/index.ts';
+import { DateTime, Doc } from '../../server/values/index.ts';
+import { isPipeline } from './clues.ts';
 import { MAIN } from './generators/stages.ts';
 import { isRenumbered } from './known.ts';
 import { candidates } from './shrink.ts';
-import { places } from './tree.ts';
+import { childrenOf, places } from './tree.ts';
 import type { Outcome, Run } from './trial.ts';
 
 const agrees = (outcome: Outcome): boolean => outcome.difference === undefined || isRenumbered(outcome);
 
-const HARMLESS = [null, 1, '$z', 'unbounded', new DateTime(0), { $sum: 1 }, { output: 1, sortBy: { z: 1 } }].map(value);
+const HARMLESS = [null, 1, '$z', 'unbounded', new DateTime(0), { $sum: 1 }, { n: 1, output: 1, sortBy: { z: 1 } }, { output: 1, sortBy: { z: 1 } }].map(value);
 
 /** Both fail, and with some part cut away or made harmless MongoDB reports the very mistake that Mongolet did. */
-async function hasTwoMistakes({ trial, expectedCode, actualCode, messages }: Outcome, run: Run): Promise<boolean> {
+async function hasTwoMistakes(
+  { trial, expectedCode, actualCode, messages }: Outcome,
+  run: Run,
+  retries = 1,
+): Promise<boolean> {
   if (expectedCode <= 0 || actualCode <= 0 || expectedCode === actualCode) return false;
+  /** A repair that uncovered yet another mistake. */
+  let third: Outcome | undefined;
   const repaired = places(trial.command)
     .slice(2)
     .flatMap(({ replace }) => HARMLESS.map((harmless) => ({ ...trial, command: replace(harmless) as Doc })));
   for (const other of [...candidates(trial, 'command'), ...candidates(trial, 'main'), ...repaired]) {
     const outcome = await run(other);
-    if (agrees(outcome) && outcome.actualCode === actualCode && outcome.messages[1] === messages[1]) return true;
+    if (outcome.actualCode !== actualCode || outcome.messages[1] !== messages[1]) continue;
+    if (agrees(outcome)) return true;
+    if (outcome.expectedCode > 0 && outcome.expectedCode !== expectedCode) third ??= outcome;
   }
-  return false;
+  return third !== undefined && retries > 0 && hasTwoMistakes(third, run, retries - 1);
 }
 
 /** One fails on a document's value. Both do without the last stages, so the other has found that it can skip it. */
 async function failsOnUnneededValue({ trial, expectedCode, actualCode }: Outcome, run: Run): Promise<boolean> {
-  const pipeline = trial.command.get('pipeline');
-  if (!isArray(pipeline) || (expectedCode === 0) === (actualCode === 0)) return false;
-  for (let length = 1; length < pipeline.length; length++) {
-    const outcome = await run({ ...trial, command: trial.command.with('pipeline', pipeline.slice(0, length)) });
-    if (agrees(outcome) && (outcome.expectedCode === expectedCode + actualCode || outcome.actualCode === expectedCode + actualCode)) return true;
+  if ((expectedCode === 0) === (actualCode === 0)) return false;
+  const code = expectedCode || actualCode;
+  for (const { node, replace } of places(trial.command).filter(({ node, name }) => isPipeline(node, name))) {
+    const stages = childrenOf(node);
+    for (let length = 1; length < stages.length; length++) {
+      const outcome = await run({ ...trial, command: replace(stages.slice(0, length)) as Doc });
+      if (agrees(outcome) && [outcome.expectedCode, outcome.actualCode].includes(code)) return true;
+    }
   }
   return false;
 }

@@ -1,6 +1,6 @@
 import { Comparison, batchOf, compareReplies } from '../../server/compare/index.ts';
 import type { Difference, Leniency } from '../../server/compare/index.ts';
-import { Doc, ObjectId, isArray, isNaNValue, typeOf, valuesEqual } from '../../server/values/index.ts';
+import { Doc, ObjectId, isNaNValue, typeOf, valuesEqual } from '../../server/values/index.ts';
 import type { Value } from '../../server/values/index.ts';
 import { settle } from './settle.ts';
 import type { Answer, Side } from './side.ts';
@@ -12,9 +12,11 @@ const isGeneratedId = (value: Value): boolean => value instanceof ObjectId && va
 
 const areLikeNaNs = (a: Value, b: Value): boolean => isNaNValue(a) && isNaNValue(b) && typeOf(a) === typeOf(b);
 
-function errorOf(reply: Doc): Doc {
-  const errors = reply.get('writeErrors');
-  return isArray(errors) ? (errors[0] as Doc) : reply;
+/** The first pair of errors whose codes differ, or else the first pair. */
+function tellingErrors(...replies: Doc[]): Doc[] {
+  const lists = replies.map((reply) => (reply.get('writeErrors') ?? [reply]) as readonly Doc[]);
+  const at = lists[0].findIndex((error, i) => i < lists[1].length && error.get('code') !== lists[1][i].get('code'));
+  return lists.map((errors) => errors[Math.max(at, 0)]);
 }
 
 function firstDifference(trial: Trial, command: Doc, expected: Answer, actual: Answer): Difference | undefined {
@@ -23,14 +25,17 @@ function firstDifference(trial: Trial, command: Doc, expected: Answer, actual: A
   const anyEqual = indexed && command.has('distinct');
   const leniency: Leniency = {
     anyArrayOrder: false,
-    equivalent: (a, b) => (isGeneratedId(a) && isGeneratedId(b)) || areLikeNaNs(a, b) || (anyEqual && valuesEqual(a, b)),
+    equivalent: (a, b) =>
+      (isGeneratedId(a) && isGeneratedId(b)) || areLikeNaNs(a, b) || (anyEqual && valuesEqual(a, b)),
   };
   const comparison = new Comparison(leniency);
   const [wanted, found] = [batchOf(expected.reply), batchOf(actual.reply)];
   const ordered = wanted !== undefined && found !== undefined && (!indexed || command.has('sort'));
   return (
     comparison.exactly(expected.indexCodes, actual.indexCodes, 'createIndexes') ??
-    (ordered ? comparison.exactly(wanted, found, 'results') : compareReplies(command, expected.reply, actual.reply, leniency)) ??
+    (ordered
+      ? comparison.exactly(wanted, found, 'results')
+      : compareReplies(command, expected.reply, actual.reply, leniency)) ??
     comparison.exactly(expected.contents, actual.contents, 'contents')
   );
 }
@@ -39,7 +44,7 @@ function firstDifference(trial: Trial, command: Doc, expected: Answer, actual: A
 export async function judge(mongodb: Side, mongolet: Side, trial: Trial): Promise<Outcome> {
   const command = settle(trial);
   const [expected, actual] = await Promise.all([mongodb.run(trial, command), mongolet.run(trial, command)]);
-  const [theirs, ours] = [errorOf(expected.reply), errorOf(actual.reply)];
+  const [theirs, ours] = tellingErrors(expected.reply, actual.reply);
   return {
     trial,
     expectedCode: Number(theirs.get('code') ?? 0),

@@ -1,8 +1,8 @@
-// Where Mongolet rightly differs from MongoDB 6.0. docs/fuzzing.md gives the evidence for each row.
-import { mentions } from '../../server/compare/order.ts';
-import { BSON_UNDEFINED, compareValues, getNested, isNullish, Binary, DateTime, Decimal, Doc, Double, JavaScript, Type, divide, exactInt64, formatValue, isArray } from '../../server/values/index.ts';
-import { isNumeric, subtract, toDecimal, toNumber, typeOf, valuesEqual, valuesIdentical } from '../../server/values/index.ts';
-import type { Value } from '../../server/values/index.ts';
+// Where Mongolet differs from MongoDB 6.0.5 for a known reason. docs/fuzzing.md gives the evidence for each row.
+import { BSON_UNDEFINED, Binary, Doc, Double, Type, exactInt64, formatValue } from '../../server/values/index.ts';
+import { isArray, isNaNValue, isNumeric, valuesEqual, valuesIdentical } from '../../server/values/index.ts';
+import { codes, dataHolds, hasEqualBounds, holds, isDecimal, isFarDate, isPipeline, laterBy, near } from './clues.ts';
+import { regroups, sortsByPartition, sortsByPosition, startsBelowBounds, types, uses } from './clues.ts';
 import { places } from './tree.ts';
 import { NO_REPLY } from './trial.ts';
 import type { Outcome } from './trial.ts';
@@ -33,6 +33,7 @@ const RENUMBERED: readonly (readonly [before: number, after: number, where: stri
   [5654602, 3041704, '$getField'],
   [4161106, 4161107, '$setField $unsetField'],
   [31432, 31262, '$function'],
+  [17310, 17046, '$setIsSubset'],
   [9, 241, '$convert $toString'],
   [9, 14, '$lookup'],
   [9, 40414, '$lookup'],
@@ -53,54 +54,15 @@ const RENUMBERED: readonly (readonly [before: number, after: number, where: stri
   [2, 9867600, '$rename'],
 ];
 
-const uses = ({ trial }: Outcome, words: string): boolean => mentions(trial.command, words.split(' '));
-
 export function isRenumbered(outcome: Outcome): boolean {
   const { expectedCode, actualCode } = outcome;
-  return RENUMBERED.some(([before, after, where]) => before === expectedCode && after === actualCode && uses(outcome, where));
+  return RENUMBERED.some(
+    ([before, after, where]) => before === expectedCode && after === actualCode && uses(outcome, where),
+  );
 }
 
-/** Both are of this type, and equal within this share of their size. */
-function near({ difference }: Outcome, type: Type, share: number): boolean {
-  const { expected, actual } = difference!;
-  if (!isNumeric(expected) || !isNumeric(actual) || typeOf(expected) !== type || typeOf(actual) !== type) return false;
-  const [wanted, found] = [toDecimal(expected), toDecimal(actual)];
-  return valuesEqual(wanted, found) || Math.abs(toNumber(divide(subtract(wanted, found), wanted))) <= share;
-}
-
-/** By how many milliseconds Mongolet's date is later. */
-function laterBy({ difference }: Outcome): number {
-  const { expected, actual } = difference!;
-  const areDates = expected instanceof DateTime && actual instanceof DateTime;
-  return areDates ? Number(BigInt(actual.millis) - BigInt(expected.millis)) : NaN;
-}
-
-/** Whether the command or the documents hold such a value. */
-function holds({ trial }: Outcome, test: (value: Value, name?: string) => boolean): boolean {
-  return places([trial.command, trial.main, trial.other]).some(({ node, name }) => test(node, name));
-}
-
-const types = ({ difference }: Outcome, expected: Type, actual: Type): boolean =>
-  typeOf(difference!.expected) === expected && typeOf(difference!.actual) === actual;
-const codes = (outcome: Outcome, expected: number, actual: number): boolean =>
-  outcome.expectedCode === expected && outcome.actualCode === actual;
-const dataHolds = ({ trial }: Outcome, test: (value: Value) => boolean): boolean =>
-  [...trial.main, ...trial.other].some((doc) => places(doc).some(({ node }) => test(node)));
-const isDecimal = (value: Value): boolean => value instanceof Decimal;
-const isFarDate = (value: Value): boolean => value instanceof DateTime && typeof value.millis === 'bigint';
-const sortsByPosition = (value: Value, name?: string): boolean =>
-  /^(\$?sort|sortBy)$/.test(name ?? '') && value instanceof Doc && value.keys.some((path) => /\.\d/.test(path));
-
-/** A partitioned `$densify` with explicit bounds, and a document below them. */
-function startsBelowBounds({ trial }: Outcome): boolean {
-  return places(trial.command).some(({ node, name }) => {
-    if (name !== '$densify' || !(node instanceof Doc) || !node.has('partitionByFields')) return false;
-    const bounds = getNested(node, ['range', 'bounds']);
-    const positions = [...trial.main, ...trial.other].map((doc) => doc.get(String(node.get('field'))));
-    return isArray(bounds) && positions.some((position) => !isNullish(position) && compareValues(position, bounds[0]) < 0);
-  });
-}
-
+/** The errors of a bad unit, zone, start of the week or bin size. */
+const EARLY_CHECKS = [9, 40485, 40517, 5439013, 5439015, 5439016, 5439017, 5439018];
 const RANKED = '$top $topN $bottom $bottomN';
 const TRANSCENDENTAL =
   '$exp $ln $log $log10 $pow $sin $cos $tan $asin $acos $atan $atan2 $sinh $cosh $tanh $asinh $acosh $atanh';
@@ -113,50 +75,216 @@ const CHANGED_SINCE: readonly Known[] = [
   obvious('descending range window', (it) => it.actualCode === 8947401),
   obvious('empty object in $set', (it) => it.expectedCode === 40180 && it.messages[0].includes('empty object')),
   obvious('computed field of $getField', (it) => it.expectedCode === 5654600 || it.expectedCode === 5654601),
-  obvious('path as partitionBy of $fill', (it) => it.messages[0].includes("'$fill.partitionBy' is the wrong type 'string'")),
-  obvious('date text without Z', (it) => uses(it, '$dateToString') && it.difference!.expected === `${String(it.difference!.actual)}Z`),
-  obvious('missing value in a window', (it) => uses(it, '$setWindowFields') && uses(it, '$first $last $shift') && it.difference!.path.endsWith('.x') && it.difference!.expected === undefined),
-  minimal('$add and $multiply go from the left', (it) => uses(it, '$add $multiply') && (near(it, Type.Double, 1e-14) || near(it, Type.Decimal, 1e-14) || codes(it, 0, 14) || codes(it, 14, 0) || codes(it, 16554, 0) || (it.actualCode === 0 && holds(it, (value) => value === null) && it.expectedCode > 0))),
-  minimal('date plus a fraction', (it) => uses(it, '$add $subtract') && (Math.abs(laterBy(it)) === 1 || it.actualCode === 15 || it.expectedCode === 159)),
-  minimal('$mod of a whole double', (it) => uses(it, '$mod') && (types(it, Type.Int32, Type.Double) || types(it, Type.Int64, Type.Double))),
-  minimal('double as text', (it) => uses(it, '$toString $convert') && Number(it.difference!.expected) === Number(Number(it.difference!.actual).toPrecision(6))),
-  minimal('binary data converts', (it) => uses(it, '$convert $toInt $toLong $toDouble $toString') && holds(it, (value) => value instanceof Binary)),
-  minimal('offset with the zone UTC', (it) => uses(it, '$dateFromString') && holds(it, (value, name) => name === 'timezone' && value === 'UTC')),
-  minimal('null startOfWeek', (it) => uses(it, '$dateTrunc') && uses(it, 'startOfWeek') && types(it, Type.Date, Type.Null)),
-  minimal('rank of null and missing', (it) => uses(it, '$rank $denseRank') && types(it, Type.Int32, Type.Int32) && dataHolds(it, (value) => value === null)),
-  minimal('null does not match undefined', (it) => codes(it, 0, 0) && dataHolds(it, (value) => value === BSON_UNDEFINED) && (uses(it, '$lookup $graphLookup') || places(it.trial.command).some(({ node }) => node === null))),
-  minimal('constant unit or zone is checked at once', (it) => it.expectedCode === 0 && [9, 40485, 40517, 5439013, 5439015, 5439016, 5439017, 5439018].includes(it.actualCode) && uses(it, 'timezone unit') && !uses(it, '$setWindowFields $densify')),
-  minimal('decimal logarithm', (it) => uses(it, '$log') && types(it, Type.Decimal, Type.Decimal)),
+  obvious('path as partitionBy of $fill', (it) =>
+    it.messages[0].includes("'$fill.partitionBy' is the wrong type 'string'"),
+  ),
+  obvious(
+    'date text without Z',
+    (it) => uses(it, '$dateToString') && it.difference!.expected === `${String(it.difference!.actual)}Z`,
+  ),
+  obvious(
+    'missing value in a window',
+    (it) =>
+      uses(it, '$setWindowFields') &&
+      uses(it, '$first $last $shift') &&
+      it.difference!.path.endsWith('.x') &&
+      it.difference!.expected === undefined,
+  ),
+  minimal(
+    '$add and $multiply go from the left',
+    (it) =>
+      uses(it, '$add $multiply') &&
+      (near(it, Type.Double, 1e-14) ||
+        near(it, Type.Decimal, 1e-14) ||
+        codes(it, 0, 14) ||
+        codes(it, 14, 0) ||
+        codes(it, 16554, 0) ||
+        (it.actualCode === 0 && holds(it, (value) => value === null) && it.expectedCode > 0)),
+  ),
+  minimal(
+    'date plus a fraction',
+    (it) =>
+      uses(it, '$add $subtract') && (Math.abs(laterBy(it)) === 1 || it.actualCode === 15 || it.expectedCode === 159),
+  ),
+  minimal(
+    '$mod of a whole double',
+    (it) => uses(it, '$mod') && (types(it, Type.Int32, Type.Double) || types(it, Type.Int64, Type.Double)),
+  ),
+  minimal(
+    'double as text',
+    (it) =>
+      uses(it, '$toString $convert') &&
+      Number(it.difference!.expected) === Number(Number(it.difference!.actual).toPrecision(6)),
+  ),
+  minimal(
+    'binary data converts',
+    (it) => uses(it, '$convert $toInt $toLong $toDouble $toString') && holds(it, (value) => value instanceof Binary),
+  ),
+  minimal(
+    'offset with the zone UTC',
+    (it) => uses(it, '$dateFromString') && holds(it, (value, name) => name === 'timezone' && value === 'UTC'),
+  ),
+  minimal(
+    'null startOfWeek',
+    (it) => uses(it, '$dateTrunc') && uses(it, 'startOfWeek') && types(it, Type.Date, Type.Null),
+  ),
+  minimal(
+    'rank of null and missing',
+    (it) =>
+      uses(it, '$rank $denseRank') && types(it, Type.Int32, Type.Int32) && dataHolds(it, (value) => value === null),
+  ),
+  minimal(
+    'null does not match undefined',
+    (it) =>
+      codes(it, 0, 0) &&
+      dataHolds(it, (value) => value === BSON_UNDEFINED) &&
+      (uses(it, '$lookup $graphLookup') || places(it.trial.command).some(({ node }) => node === null)),
+  ),
+  minimal(
+    'constant unit or zone is checked at once',
+    (it) =>
+      (it.expectedCode === 0 ? EARLY_CHECKS : [5439015, 5439016]).includes(it.actualCode) &&
+      uses(it, 'timezone unit startOfWeek') &&
+      !uses(it, '$setWindowFields $densify'),
+  ),
+  minimal('equal bounds of $densify', (it) => holds(it, hasEqualBounds)),
+  minimal(
+    'covariance of NaN',
+    (it) =>
+      uses(it, '$covariancePop $covarianceSamp') &&
+      types(it, Type.Decimal, Type.Double) &&
+      isNaNValue(it.difference!.actual),
+  ),
 ];
 
 const BUGS: readonly Known[] = [
-  obvious('$unwind crashes', (it) => it.expectedCode === NO_REPLY && it.actualCode !== NO_REPLY && uses(it, 'includeArrayIndex')),
+  obvious(
+    '$unwind crashes',
+    (it) => it.expectedCode === NO_REPLY && it.actualCode !== NO_REPLY && uses(it, 'includeArrayIndex'),
+  ),
   obvious('$dateAdd before 1970', (it) => uses(it, '$dateAdd $dateSubtract') && laterBy(it) === 1000),
-  obvious('$top takes its sort keys for an array', (it) => uses(it, RANKED) && (it.expectedCode === 16746 || codes(it, 0, 16746) || it.messages[0].includes('parallel arrays'))),
-  minimal('$top takes its sort keys for an array', (it) => uses(it, RANKED) && codes(it, 0, 0) && dataHolds(it, isArray)),
-  minimal('sort by position after a projection', (it) => it.trial.command.has('pipeline') && codes(it, 0, 0) && holds(it, sortsByPosition) && dataHolds(it, isArray)),
-  minimal('windows leak between partitions', (it) => uses(it, 'partitionBy partitionByFields') && (codes(it, 6050106, 0) || (uses(it, '$expMovingAvg') && types(it, Type.Decimal, Type.Double)))),
-  minimal('$stdDevSamp of an empty window', (it) => uses(it, '$stdDevSamp') && valuesIdentical(it.difference!.expected, new Double(-0)) && it.difference!.actual === null),
+  obvious(
+    '$top takes its sort keys for an array',
+    (it) =>
+      uses(it, RANKED) &&
+      (it.expectedCode === 16746 || codes(it, 0, 16746) || it.messages[0].includes('parallel arrays')),
+  ),
+  minimal(
+    '$top takes its sort keys for an array',
+    (it) => uses(it, RANKED) && codes(it, 0, 0) && dataHolds(it, isArray),
+  ),
+  minimal(
+    'sort by position after a projection',
+    (it) => it.trial.command.has('pipeline') && codes(it, 0, 0) && holds(it, sortsByPosition) && dataHolds(it, isArray),
+  ),
+  minimal(
+    'windows leak between partitions',
+    (it) =>
+      uses(it, 'partitionBy partitionByFields') &&
+      (codes(it, 6050106, 0) || (uses(it, '$expMovingAvg') && types(it, Type.Decimal, Type.Double))),
+  ),
+  minimal(
+    '$stdDevSamp of an empty window',
+    (it) =>
+      uses(it, '$stdDevSamp') &&
+      valuesIdentical(it.difference!.expected, new Double(-0)) &&
+      it.difference!.actual === null,
+  ),
   obvious('$densify below its bounds', (it) => codes(it, 0, 0) && startsBelowBounds(it)),
   minimal('$densify below its bounds', startsBelowBounds),
-  minimal('$elemMatch is rewritten wrongly', (it) => codes(it, 2, 0) && uses(it, '$elemMatch') && it.messages[0].includes('unknown top level operator')),
-  minimal('$replaceAll splits characters', (it) => uses(it, '$replaceAll') && holds(it, (value, name) => name === 'find' && (value === '' || value === '$s')) && holds(it, (value) => typeof value === 'string' && Buffer.byteLength(value) > value.length)),
-  minimal('symbol under a collation', (it) => it.messages[0].includes('Cannot index type Symbol with a collation')),
+  minimal(
+    '$elemMatch is rewritten wrongly',
+    (it) => codes(it, 2, 0) && uses(it, '$elemMatch') && it.messages[0].includes('unknown top level operator'),
+  ),
+  minimal(
+    '$replaceAll splits characters',
+    (it) =>
+      uses(it, '$replaceAll') &&
+      holds(it, (value, name) => name === 'find' && (value === '' || value === '$s')) &&
+      holds(it, (value) => typeof value === 'string' && Buffer.byteLength(value) > value.length),
+  ),
+  minimal('decimal logarithm', (it) => uses(it, '$log') && types(it, Type.Decimal, Type.Decimal)),
   minimal('missing default of $zip', (it) => uses(it, 'defaults') && it.difference!.actual === null),
-  minimal('bits of a decimal fraction', (it) => uses(it, '$bitsAllSet $bitsAnySet $bitsAllClear $bitsAnyClear') && dataHolds(it, (value) => isDecimal(value) && exactInt64(value) === undefined)),
+  minimal(
+    'bits of a decimal fraction',
+    (it) =>
+      uses(it, '$bitsAllSet $bitsAnySet $bitsAllClear $bitsAnyClear') &&
+      dataHolds(it, (value) => isDecimal(value) && exactInt64(value) === undefined),
+  ),
 ];
 
 const UNSPECIFIED: readonly Known[] = [
-  minimal('last digits of a function', (it) => uses(it, TRANSCENDENTAL) && (near(it, Type.Decimal, 1e-30) || near(it, Type.Double, 1e-15))),
-  minimal('dates beyond 285,000 years', (it) => holds(it, isFarDate) && /\$(date|iso|year|month|day|week|hour|minute|second|milli)/.test(formatValue(it.trial.command))),
-  minimal('which of equal numbers a set keeps', (it) => uses(it, '$setUnion $setIntersection') && it.difference!.kind === 'type' && valuesEqual(it.difference!.expected, it.difference!.actual)),
-  obvious('collation key in keyValue', (it) => codes(it, 11000, 11000) && it.difference!.path.includes('keyValue') && it.trial.indexes.some((index) => index.has('collation'))),
-  minimal('null from distinct on an index', (it) => uses(it, 'distinct') && it.trial.indexes.length > 0 && (it.difference!.expected === null || it.difference!.actual === null)),
-  minimal('type of a window that a decimal has left', (it) => uses(it, 'window') && types(it, Type.Decimal, Type.Double) && dataHolds(it, isDecimal)),
-  minimal('parallel arrays below a position', (it) => holds(it, sortsByPosition) && it.expectedCode === 0 && it.messages[1].includes('parallel arrays')),
-  minimal('order of the fields of a window', (it) => it.difference!.kind === 'field order' && uses(it, '$fill') && uses(it, 'method')),
-  minimal('text of a function', (it) => uses(it, '$function mapReduce') && dataHolds(it, (value) => value instanceof JavaScript) && String(formatValue(it.difference!.actual)).includes('function anonymous')),
-  minimal('place of a field that is removed and set again', (it) => it.difference!.kind === 'field order' && uses(it, '$unset $project $set $unwind') && holds(it, (value, name) => /^(pipeline|u|update|x\d)$/.test(name ?? '') && isArray(value) && value.length > 1) && uses(it, '$set $lookup $graphLookup includeArrayIndex $fill $setWindowFields')),
+  minimal(
+    'last digits of a function',
+    (it) => uses(it, TRANSCENDENTAL) && (near(it, Type.Decimal, 1e-30) || near(it, Type.Double, 1e-15)),
+  ),
+  minimal(
+    'dates beyond 285,000 years',
+    (it) =>
+      holds(it, isFarDate) &&
+      /\$(date|iso|year|month|day|week|hour|minute|second|milli)/.test(formatValue(it.trial.command)),
+  ),
+  minimal(
+    'which of equal numbers is kept',
+    (it) =>
+      uses(it, '$setUnion $setIntersection $minN $maxN') &&
+      it.difference!.kind === 'type' &&
+      valuesEqual(it.difference!.expected, it.difference!.actual),
+  ),
+  minimal(
+    'null from distinct on an index',
+    (it) =>
+      uses(it, 'distinct') &&
+      it.trial.indexes.length > 0 &&
+      (it.difference!.expected === null || it.difference!.actual === null),
+  ),
+  minimal(
+    'grouping of terms',
+    (it) => holds(it, regroups) && isNumeric(it.difference!.expected) && isNumeric(it.difference!.actual),
+  ),
+  minimal('order of partitions', (it) => codes(it, 0, 0) && holds(it, sortsByPartition)),
+  minimal(
+    'order of the fields of a window',
+    (it) => it.difference!.kind === 'field order' && uses(it, '$fill') && uses(it, 'method'),
+  ),
 ];
 
-export const KNOWN: readonly Known[] = [...CHANGED_SINCE, ...BUGS, ...UNSPECIFIED];
+/** MongoDB 8.2 may well behave as 6.0 does here. */
+const NOT_IMITATED: readonly Known[] = [
+  minimal(
+    'sorting a symbol under a collation',
+    (it) => !uses(it, 'insert') && it.messages[0].includes('Cannot index type Symbol with a collation'),
+  ),
+  minimal(
+    'type of a window that a decimal has left',
+    (it) => uses(it, 'window') && types(it, Type.Decimal, Type.Double) && dataHolds(it, isDecimal),
+  ),
+  minimal(
+    'parallel arrays below a position',
+    (it) => holds(it, sortsByPosition) && it.expectedCode === 0 && it.messages[1].includes('parallel arrays'),
+  ),
+  obvious(
+    'collation key in keyValue',
+    (it) =>
+      codes(it, 11000, 11000) &&
+      it.difference!.path.includes('keyValue') &&
+      it.trial.indexes.some((index) => index.has('collation')),
+  ),
+  obvious(
+    'text of a function',
+    (it) => uses(it, '$function mapReduce') && formatValue(it.difference!.actual).includes('function anonymous'),
+  ),
+  minimal(
+    'numeric field names in scripts',
+    (it) =>
+      uses(it, '$function') &&
+      codes(it, 0, 0) &&
+      dataHolds(it, (value) => value instanceof Doc && value.keys.slice(1).some((name) => /^\d+$/.test(name))),
+  ),
+  minimal(
+    'place of a field that is removed and set again',
+    (it) => it.difference!.kind === 'field order' && uses(it, '$unset $project $set $unwind') && (holds(it, isPipeline) || uses(it, 'includeArrayIndex')),
+  ),
+];
+
+export const KNOWN: readonly Known[] = [...CHANGED_SINCE, ...BUGS, ...UNSPECIFIED, ...NOT_IMITATED];

@@ -20,6 +20,8 @@ export function describeOutcome({ trial, difference, expectedCode, actualCode, m
     code === 0 ? 'succeeds' : `${code} (${messages[side].replace(/.*caused by :: /s, '').slice(0, MESSAGE_LENGTH)})`,
   );
   const verdict =
-    expectedCode === actualCode ? describeDifference(difference!, ['MongoDB', 'Mongolet']) : `MongoDB ${theirs}, Mongolet ${ours}`;
+    expectedCode === actualCode
+      ? describeDifference(difference!, ['MongoDB', 'Mongolet'])
+      : `MongoDB ${theirs}, Mongolet ${ours}`;
   return `${[show(trial.command), ...data.map((part) => `${part}=${show(trial[part])}`)].join(' ')}\n  ${verdict}`;
 }

@@ -18,7 +18,11 @@ export interface Running {
 async function connectTo(uri: string): Promise<Duplex> {
   const { hostname, port, username, search } = new URL(uri);
   if (username !== '' || search !== '') throw new Error('The URI must have one host, no user and no options');
-  const socket = net.connect({ host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || DEFAULT_PORT), noDelay: true });
+  const socket = net.connect({
+    host: hostname.replace(/^\[|\]$/g, ''),
+    port: Number(port || DEFAULT_PORT),
+    noDelay: true,
+  });
   await once(socket, 'connect');
   return socket;
 }

@@ -38,7 +38,9 @@ function rankedFields(fields: Doc): Doc {
 }
 
 function sortPartitions(densify: Doc): Doc[] {
-  const paths = [densify.get('partitionByFields'), densify.get('field')].flat().filter((path) => typeof path === 'string');
+  const paths = [densify.get('partitionByFields'), densify.get('field')]
+    .flat()
+    .filter((path) => typeof path === 'string');
   return sortByWhole([...paths, '_id'].map((path) => `$${path}`));
 }
 
@@ -59,14 +61,16 @@ function settleStage(stage: Value): Value[] {
   if (name === '$group') return [changed(rankedFields(spec)), doc({ $sort: BY_ID }), ...sortSets(spec)];
   if (name === '$graphLookup' && typeof as === 'string' && /^\w+$/.test(as)) return [stage, sortArray(as)];
   if (name === '$densify' && spec.has('partitionByFields')) return [stage, ...sortPartitions(spec)];
-  if (name === '$facet') return [changed(Doc.fromEntries(spec.entries().map(([key, each]) => [key, settlePipeline(each)])))];
+  if (name === '$facet')
+    return [changed(Doc.fromEntries(spec.entries().map(([key, each]) => [key, settlePipeline(each)])))];
   if (output instanceof Doc) return [changed(spec.with('output', rankedFields(output))), ...sortSets(output)];
   return [changed(spec.with('pipeline', settlePipeline(spec.get('pipeline'))))];
 }
 
 function settlePipeline(stages: MaybeValue): MaybeValue {
   if (!isArray(stages)) return stages;
-  const sortsAgain = (stage: Value, at: number): boolean => at > 0 && stage instanceof Doc && SORTING.includes(stage.keys[0]);
+  const sortsAgain = (stage: Value, at: number): boolean =>
+    at > 0 && stage instanceof Doc && SORTING.includes(stage.keys[0]);
   return stages.flatMap((stage, at) => [...(sortsAgain(stage, at) ? [KEEP_LAST_SORT] : []), ...settleStage(stage)]);
 }
 
@@ -74,7 +78,8 @@ function settlePipeline(stages: MaybeValue): MaybeValue {
 function inNaturalOrder(command: Doc, field: string): Doc {
   const statements = command.get(field);
   if (!isArray(statements)) return command;
-  const hinted = (each: Value): Value => (each instanceof Doc && each.get('limit') !== 0 ? each.with('hint', NATURAL) : each);
+  const hinted = (each: Value): Value =>
+    each instanceof Doc && each.get('limit') !== 0 ? each.with('hint', NATURAL) : each;
   return command.with(field, statements.map(hinted));
 }
 
@@ -84,7 +89,9 @@ export function settle({ command, indexes }: Trial): Doc {
   const indexed = indexes.length > 0;
   let settled = command.with('sort', withTieBreak(command.get('sort'))).with('maxTimeMS', TIME_LIMIT_MS);
   if (name === 'aggregate') {
-    return settled.with('pipeline', settlePipeline(command.get('pipeline'))).with('cursor', doc({ batchSize: BATCH_SIZE }));
+    return settled
+      .with('pipeline', settlePipeline(command.get('pipeline')))
+      .with('cursor', doc({ batchSize: BATCH_SIZE }));
   }
   const picksSome = name === 'findAndModify' || command.has('limit') || command.has('skip');
   const sort = command.get('sort');

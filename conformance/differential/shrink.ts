@@ -4,7 +4,21 @@ import { childrenOf, places } from './tree.ts';
 import type { Outcome, Run, Trial } from './trial.ts';
 
 /** Without these, a command is no longer one of the generators' kinds. */
-const NEEDED = new Set(['_id', 'cursor', 'name', 'key', 'q', 'u', 'limit', 'pipeline', 'updates', 'deletes', 'out', 'method', 'value']);
+const NEEDED = new Set([
+  '_id',
+  'cursor',
+  'name',
+  'key',
+  'q',
+  'u',
+  'limit',
+  'pipeline',
+  'updates',
+  'deletes',
+  'out',
+  'method',
+  'value',
+]);
 
 /** What could stand in for `node`: itself less one part, or one of its parts. */
 function* smaller(node: Value, hoist: boolean): Generator<Value> {
@@ -41,7 +55,10 @@ function* smallerCommands(command: Doc): Generator<Doc> {
 }
 
 export function candidates(trial: Trial, part: keyof Trial): Trial[] {
-  const parts = part === 'command' ? smallerCommands(trial.command) : smallerLists(trial[part], part !== 'indexes', formatValue(trial.command));
+  const parts =
+    part === 'command'
+      ? smallerCommands(trial.command)
+      : smallerLists(trial[part], part !== 'indexes', formatValue(trial.command));
   return Array.from<unknown, Trial>(parts, (next) => ({ ...trial, [part]: next }));
 }
 
@@ -55,7 +72,7 @@ export async function shrink(found: Outcome, run: Run): Promise<Outcome> {
     before = best;
     for (const part of ['other', 'main', 'command', 'indexes'] as const) {
       // After a success the scan goes on from the same position, since the earlier candidates have just failed.
-      for (let at = 0, all = candidates(best.trial, part); at < all.length; ) {
+      for (let at = 0, all = candidates(best.trial, part); at < all.length;) {
         const outcome = await run(all[at]);
         if (!stillDiffers(outcome)) at++;
         else {

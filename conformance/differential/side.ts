@@ -40,7 +40,10 @@ export class Side {
     }
     const cursor = reply.get('cursor');
     if (cursor instanceof Doc && cursor.get('id') !== 0n) {
-      await this.must({ killCursors: String(cursor.get('ns')).slice(this.database.length + 1), cursors: [cursor.get('id')] });
+      await this.must({
+        killCursors: String(cursor.get('ns')).slice(this.database.length + 1),
+        cursors: [cursor.get('id')],
+      });
     }
     if (!WRITES.includes(command.keys[0])) return { reply, indexCodes };
     this.held.main = batchOf(await this.must({ find: MAIN }));
@@ -79,7 +82,8 @@ export class Side {
 
   private async load(data: DataSet): Promise<void> {
     await this.connect();
-    const holds = (part: keyof DataSet): boolean => this.held[part] === data[part] || valuesIdentical(this.held[part], data[part]);
+    const holds = (part: keyof DataSet): boolean =>
+      this.held[part] === data[part] || valuesIdentical(this.held[part], data[part]);
     const newIndexes = !holds('indexes');
     for (const part of [MAIN, OTHER] as const) {
       const reindex = newIndexes && part === MAIN;

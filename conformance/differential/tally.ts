@@ -5,7 +5,6 @@ import { shrink } from './shrink.ts';
 import { NO_REPLY } from './trial.ts';
 import type { Outcome, Run } from './trial.ts';
 
-
 export interface Origin {
   readonly family: string;
   /** Which of the seed's data sets it ran on. */

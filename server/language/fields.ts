@@ -150,3 +150,8 @@ export function parseStageFields<F extends Fields>(argument: Value, fields: F, n
   if (argument instanceof Doc) return parseFields(argument, fields, name);
   return fail(Code.FailedToParse, `The ${name} stage specification must be an object, found ${typeName(argument)}`);
 }
+
+/** For the arrays in which MongoDB passes over a null. */
+export function skippingNulls<T>(array: Field<T>): Field<T> {
+  return (value, where) => array(isArray(value) ? value.filter((item) => item !== null) : value, where);
+}

@@ -69,7 +69,8 @@ function coveringColumns(
   const paths = [...new Set([...reads, ...sortPaths])];
   const fields = paths.map((path) => ({ column: faithfulColumn(search, path), path }));
   const unfit = fields.some(
-    ({ column, path }) => column < 0 || POSITIONAL.test(path) || paths.some((other) => other !== path && isWithin(other, path)),
+    ({ column, path }) =>
+      column < 0 || POSITIONAL.test(path) || paths.some((other) => other !== path && isWithin(other, path)),
   );
   return unfit ? undefined : fields.sort((a, b) => a.column - b.column);
 }

@@ -55,7 +55,11 @@ const FAMILIES = {
   }),
   update: ({ dice, indexedPaths, spoil }: Setting) => {
     const { query, update: change, arrayFilters } = update(dice, indexedPaths);
-    const options = { multi: dice.maybe(55, true), upsert: dice.maybe(25, true), collation: dice.maybe(8, collation(dice)) };
+    const options = {
+      multi: dice.maybe(55, true),
+      upsert: dice.maybe(25, true),
+      collation: dice.maybe(8, collation(dice)),
+    };
     return { update: MAIN, updates: [{ q: query, u: spoil(change as object), arrayFilters, ...options }] };
   },
   findAndModify: ({ dice, indexedPaths }: Setting) => ({

@@ -74,7 +74,12 @@ export const SIGNATURES: readonly Signature[] = [
   ...each('objectToArray', 'array', 'object'),
   ...each('regexFindAll', 'array', SEARCH),
   ...each('regexFind', 'object', SEARCH),
-  ...each('arrayToObject', 'object', [[['string', 'any'], ['string', 'any']]]),
+  ...each('arrayToObject', 'object', [
+    [
+      ['string', 'any'],
+      ['string', 'any'],
+    ],
+  ]),
   ...each('arrayToObject', 'object', [[{ k: 'string', v: 'any' }]]),
   ...each('mergeObjects', 'object', ['object', 'object']),
   ...each('dateToParts', 'object', { date: 'date', ...ZONED, 'iso8601?': 'flag' }),

@@ -56,8 +56,10 @@ function schema(dice: Dice, depth: number): object {
 export function filter(dice: Dice, paths: readonly string[] = [], depth = 2): object {
   return dice.merged(1, dice.percent(70) ? 1 : 2, () => {
     const roll = dice.int(depth > 0 ? 0 : 14, 99);
-    if (roll < 14) return { [dice.pick(['$and', '$or', '$or', '$nor'])]: dice.list(1, 3, () => filter(dice, paths, depth - 1)) };
-    if (roll < 18) return { $expr: { [dice.pick(['$eq', '$lt', '$gte'])]: [`$${path(dice)}`, expression(dice, 'any', 0)] } };
+    if (roll < 14)
+      return { [dice.pick(['$and', '$or', '$or', '$nor'])]: dice.list(1, 3, () => filter(dice, paths, depth - 1)) };
+    if (roll < 18)
+      return { $expr: { [dice.pick(['$eq', '$lt', '$gte'])]: [`$${path(dice)}`, expression(dice, 'any', 0)] } };
     if (roll < 21) return { $jsonSchema: { properties: { [dice.pick(['a', 'b', 'ns', 'o'])]: schema(dice, 2) } } };
     const name = paths.length > 0 && dice.percent(75) ? dice.pick(paths) : path(dice);
     return { [name]: dice.percent(22) ? operand(dice) : condition(dice) };

@@ -19,7 +19,8 @@ function accumulator(dice: Dice): object {
   const ranked = { sortBy: sortOrder(dice), output: input(dice) };
   if (dice.percent(55)) return { [dice.pick(simple)]: input(dice) };
   if (dice.percent(15)) return dice.pick([{ $count: {} }, { $mergeObjects: '$o' }]);
-  if (dice.percent(55)) return { [dice.pick(['$firstN', '$lastN', '$minN', '$maxN'])]: { input: input(dice), n: count(dice) } };
+  if (dice.percent(55))
+    return { [dice.pick(['$firstN', '$lastN', '$minN', '$maxN'])]: { input: input(dice), n: count(dice) } };
   if (dice.percent(40)) return { [dice.pick(['$top', '$bottom'])]: ranked };
   return { [dice.pick(['$topN', '$bottomN'])]: { ...ranked, n: count(dice) } };
 }
@@ -68,7 +69,8 @@ const inner = (dice: Dice): object[] => dice.list(0, 2, () => stage(dice, dice.p
 const STAGES: Readonly<Record<string, (dice: Dice) => unknown>> = {
   $match: (dice) => (dice.percent(95) ? filter(dice) : { $sampleRate: dice.int(0, 1) }),
   $project: (dice) => projection(dice, false),
-  $set: (dice) => dice.merged(1, 2, () => ({ [path(dice)]: dice.percent(10) ? '$$REMOVE' : expression(dice, 'any', 1) })),
+  $set: (dice) =>
+    dice.merged(1, 2, () => ({ [path(dice)]: dice.percent(10) ? '$$REMOVE' : expression(dice, 'any', 1) })),
   $unset: (dice) => (dice.percent(50) ? path(dice) : dice.list(1, 2, () => path(dice))),
   $sort: sortOrder,
   $limit: count,
@@ -108,10 +110,19 @@ const STAGES: Readonly<Record<string, (dice: Dice) => unknown>> = {
   },
   $densify: densify,
   $fill: (dice) => ({
-    ...dice.pick([{}, {}, { partitionBy: dice.percent(20) ? field(dice) : { x: groupKey(dice) } }, { partitionByFields: ['s'] }]),
+    ...dice.pick([
+      {},
+      {},
+      { partitionBy: dice.percent(20) ? field(dice) : { x: groupKey(dice) } },
+      { partitionByFields: ['s'] },
+    ]),
     sortBy: dice.maybe(90, { [dice.pick(['k', 't', 'i'])]: dice.pick([1, 1, -1]) }),
     output: dice.merged(1, 2, () => ({
-      [dice.pick(['n', 'i', 'c', 'o.a'])]: dice.pick([{ method: 'locf' }, { method: 'linear' }, { value: input(dice) }]),
+      [dice.pick(['n', 'i', 'c', 'o.a'])]: dice.pick([
+        { method: 'locf' },
+        { method: 'linear' },
+        { value: input(dice) },
+      ]),
     })),
   }),
   $lookup: (dice) => {

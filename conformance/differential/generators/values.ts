@@ -19,13 +19,29 @@ const EDGE_NUMBERS = [
   decimal('9.999999999999999999999999999999999E+6144'),
 ];
 const STRINGS = ['', 'a', 'A', 'b', 'ab', 'abc', 'Abc', 'á', 'a b', ' a ', 'a,b,c', 'a\nb', 'é€😀', '1', '2', '10'];
-const ODD_STRINGS = ['-1.5', '1e3', 'a\0b', 'a.b', '$a', 'true', 'NaN', '0x1F', 'ß', '2021-03-14T07:30:00Z', '2020-02-29'];
+const ODD_STRINGS = [
+  '-1.5',
+  '1e3',
+  'a\0b',
+  'a.b',
+  '$a',
+  'true',
+  'NaN',
+  '0x1F',
+  'ß',
+  '2021-03-14T07:30:00Z',
+  '2020-02-29',
+];
 const DATES = ['1970-01-01', '1969-12-31T23:59:59.999Z', '2020-02-29T12:00Z', '2021-01-03', '2021-03-14T07:30Z']
   .concat('2021-11-07T05:30:15.250Z', '2021-01-31', '2024-12-30T23:00Z')
   .map((text) => new Date(text));
 const FAR_DATES = [-62135596800001, 253402300800000, bson.INT64_MAX, bson.INT64_MIN].map((at) => new bson.DateTime(at));
 const OBJECT_IDS = ['5f0000000000000000000001', 'ffffffffffffffffffffffff'].map(bson.ObjectId.fromHex);
-export const TIMESTAMPS = [new bson.Timestamp(1, 2), new bson.Timestamp(1, 1), new bson.Timestamp(2 ** 32 - 1, 2 ** 31)];
+export const TIMESTAMPS = [
+  new bson.Timestamp(1, 2),
+  new bson.Timestamp(1, 1),
+  new bson.Timestamp(2 ** 32 - 1, 2 ** 31),
+];
 export const BINARIES = [Buffer.alloc(0), Buffer.of(5), Buffer.of(255, 1)]
   .map((bytes) => new bson.Binary(bytes))
   .concat(new bson.Binary(Buffer.alloc(16, 7), bson.UUID_SUBTYPE), new bson.Binary(Buffer.of(1), 128));

@@ -1,6 +1,7 @@
 import { add, multiply } from '../../values/arithmetic.ts';
 import {
   Code,
+  Decimal,
   Doc,
   Double,
   compareNumbers,
@@ -52,6 +53,9 @@ function arithmetic(
             `Failed to apply ${name} to ${current} in document ${nameOf(root)}: a long would overflow`,
           );
         }
+        // A NaN always counts as changed, so it must not be the very same object.
+        if (result === current && result instanceof Decimal && result.kind === 'nan')
+          return Decimal.nan(result.negative);
         return isSameNumber(current, result) ? current : result;
       },
     };

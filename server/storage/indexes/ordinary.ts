@@ -3,7 +3,7 @@
  * gives a key for each element, and fields that lie below one array take their values from the same element.
  * Two arrays side by side would multiply, so MongoDB refuses them.
  */
-import { BSON_UNDEFINED, Code, Doc, arrayIndexOf, fail, fieldReader, isArray } from '../../values/index.ts';
+import { BSON_UNDEFINED, BsonSymbol, Code, Doc, arrayIndexOf, fail, fieldReader, isArray } from '../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../values/index.ts';
 import type { ArrayObserver, IndexColumn, IndexKey, KeyScheme } from '../index-definition.ts';
 import { distinctKeys, keyOrder } from './key-order.ts';
@@ -134,10 +134,22 @@ export function ordinaryKeys(columns: readonly IndexColumn[], sparse: boolean): 
   };
 }
 
+function holdsSymbol(value: Value): boolean {
+  if (isArray(value)) return value.some(holdsSymbol);
+  return value instanceof Doc ? holdsSymbol(value.values()) : value instanceof BsonSymbol;
+}
+
 export const ordinaryIndex: IndexKind = {
   define({ keyPattern, collator, sparse }) {
     const columns = keyPattern.entries().map(([path, order]) => valueColumn(path, order, collator));
     const decidingFields = columns.map(({ path }) => path.split('.', 1)[0]);
-    return { columns, sparse, decidingFields, keysOf: ordinaryKeys(columns, sparse) };
+    const keysOf = ordinaryKeys(columns, sparse);
+    if (collator === undefined) return { columns, sparse, decidingFields, keysOf };
+    const collatedKeysOf: KeyScheme['keysOf'] = (doc, observer) => {
+      const keys = keysOf(doc, observer);
+      if (holdsSymbol(keys)) fail(Code.CannotBuildIndexKeys, 'Cannot index type Symbol with a collation');
+      return keys;
+    };
+    return { columns, sparse, decidingFields, keysOf: collatedKeysOf };
   },
 };

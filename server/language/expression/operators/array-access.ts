@@ -62,7 +62,7 @@ const indexOfArray: Operator = (argument, compiler, name) => {
   const [array, sought, start, end] = compileOperands(argument, compiler, name, 2, 4);
   const { collator } = compiler.context;
   const varies = [sought, start, end].some((operand) => operand !== undefined && !operand.constant);
-  if (varies && array.constant && !isNullish(array.constant.value)) {
+  if (varies && !compiler.context.defersErrors && array.constant && !isNullish(array.constant.value)) {
     arrayOperand(array.constant.value, INDEX_OF_CONSTANT_NOT_ARRAY, name);
   }
   return (root) => {

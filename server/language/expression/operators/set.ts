@@ -17,7 +17,6 @@ const SUBSET_NOT_ARRAY = 17046;
 const INTERSECTION_NOT_ARRAY = 17047;
 const MINUEND_NOT_ARRAY = 17048;
 const SUBTRAHEND_NOT_ARRAY = 17049;
-const SUBSET_OF_CONSTANT_NOT_ARRAY = 17310;
 const CONSTANT_SUPERSET_NOT_ARRAY = 17311;
 const EQUALS_CONSTANT_NOT_ARRAY = 5887502;
 
@@ -94,9 +93,9 @@ const setEquals: Operator = (argument, compiler, name) => {
 const setIsSubset: Operator = (argument, compiler, name) => {
   const [left, right] = compileOperands(argument, compiler, name, 2, 2);
   const { collator } = compiler.context;
-  if (right.constant && !left.constant) {
+  if (right.constant && !left.constant && !compiler.context.defersErrors) {
     const isMember = membership(arrayOperand(right.constant.value, CONSTANT_SUPERSET_NOT_ARRAY, name), collator);
-    return (root) => arrayOperand(left(root), SUBSET_OF_CONSTANT_NOT_ARRAY, name).every(isMember);
+    return (root) => arrayOperand(left(root), SUBSET_NOT_ARRAY, name).every(isMember);
   }
   return (root) =>
     isSubset(

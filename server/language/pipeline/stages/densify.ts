@@ -24,13 +24,12 @@ import {
 } from '../../../values/index.ts';
 import type { Collator, MaybeValue, Numeric, Path } from '../../../values/index.ts';
 import { pathReader } from '../../expression/variables.ts';
-import { field, parseStageFields, required } from '../../fields.ts';
+import { field, parseStageFields, required, skippingNulls } from '../../fields.ts';
 import type { Parsed } from '../../fields.ts';
 import { compileSort } from '../../sort/index.ts';
 import { PAUSE, Pacer } from '../../stream.ts';
 import type { Stream } from '../../stream.ts';
 import type { StageDefinition } from '../stage.ts';
-import { partitionFields } from './fill.ts';
 import { addUnits, parseTimeUnit } from '../../dates/index.ts';
 
 const VALUE_WRONG_TYPE = 5733201;
@@ -57,7 +56,7 @@ const MAX_GENERATED = 500_000;
 const RANGE = { step: required(field.number), unit: field.string, bounds: required(field.any) };
 const FIELDS = {
   field: required(field.string),
-  partitionByFields: partitionFields,
+  partitionByFields: skippingNulls(field.arrayOf(field.string)),
   range: required(field.struct(RANGE)),
 };
 
@@ -107,7 +106,8 @@ function readRange(spec: Parsed<typeof RANGE>): Range {
       bounds: readBounds(spec),
       overDates: false,
       after: (position) => add(position as Numeric, step),
-      stepTo: (position) => (typeOf(position) === typeOf(step) ? position : add(subtract(position as Numeric, step), step)),
+      stepTo: (position) =>
+        typeOf(position) === typeOf(step) ? position : add(subtract(position as Numeric, step), step),
     };
   }
   const amount = Number(

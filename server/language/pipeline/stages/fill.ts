@@ -1,8 +1,8 @@
 // $fill is a shorthand: its methods become a $setWindowFields, and its values an $addFields after that.
-import { Doc, fail, isArray, isNullish } from '../../../values/index.ts';
+import { Doc, fail } from '../../../values/index.ts';
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import type { QueryContext } from '../../context.ts';
-import { field, parseFields, parseStageFields, required, wrongType } from '../../fields.ts';
+import { field, parseFields, parseStageFields, required, skippingNulls, wrongType } from '../../fields.ts';
 import type { Field } from '../../fields.ts';
 import { compileAddFields } from '../../projection/index.ts';
 import { perDocument } from '../stage.ts';
@@ -18,13 +18,9 @@ const TWO_PARTITIONINGS = 6050204;
 const stringOrDocument: Field<Value> = (value, where) =>
   typeof value === 'string' || value instanceof Doc ? value : wrongType(value, where, '[string, object]');
 
-/** A null among them is skipped. */
-export const partitionFields: Field<readonly string[]> = (value, where) =>
-  field.arrayOf(field.string)(isArray(value) ? value.filter((item) => !isNullish(item)) : value, where);
-
 const FIELDS = {
   partitionBy: stringOrDocument,
-  partitionByFields: partitionFields,
+  partitionByFields: skippingNulls(field.arrayOf(field.string)),
   sortBy: field.document,
   output: required(field.document),
 };

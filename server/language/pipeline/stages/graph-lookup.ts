@@ -1,4 +1,14 @@
-import { BSON_UNDEFINED, Code, Doc, Regex, ValueSet, compareNumbers, exactInt64, fail, isArray } from '../../../values/index.ts';
+import {
+  BSON_UNDEFINED,
+  Code,
+  Doc,
+  Regex,
+  ValueSet,
+  compareNumbers,
+  exactInt64,
+  fail,
+  isArray,
+} from '../../../values/index.ts';
 import { isNumeric, parseFieldPath, typeName, withNested } from '../../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../../values/index.ts';
 import { compileExpression } from '../../expression/compile.ts';

@@ -1,9 +1,9 @@
 import { Code, Doc, fail, typeName } from '../../../values/index.ts';
-import { field, parseFields } from '../../fields.ts';
+import { field, parseFields, skippingNulls } from '../../fields.ts';
 import { openForeign } from '../join/foreign.ts';
 import type { StageDefinition } from '../stage.ts';
 
-const FIELDS = { coll: field.string, pipeline: field.arrayOf(field.document) };
+const FIELDS = { coll: field.string, pipeline: skippingNulls(field.arrayOf(field.document)) };
 
 export const unionWithStage: StageDefinition = {
   notIn: ['transaction'],

@@ -106,6 +106,6 @@ export class SlidingCovariance implements Sliding {
     const { count } = this.xs;
     if (count <= this.lostDegrees) return null;
     if (count === 1) return new Double(0);
-    return divide(this.products.result(), new Double(this.nans > 0 ? NaN : count - this.lostDegrees));
+    return this.nans > 0 ? new Double(NaN) : divide(this.products.result(), new Double(count - this.lostDegrees));
   }
 }

@@ -145,4 +145,6 @@ function ISODate(text) {
 
 define(globalThis, { HexData, MD5, UUID, MinKey, MaxKey, ISODate });
 Object.defineProperty(RegExp.prototype, 'toJSON', { value() { return { $regex: this.source, $options: this.flags }; } });
+const dateText = Date.prototype.toString;
+Date.prototype.toString = function () { return dateText.call(this).replace(/GMT\+0000$/, '$& (UTC)'); };
 `;

@@ -1,0 +1,80 @@
+// The tests from which known differences are recognized.
+import { mentions } from '../../server/compare/order.ts';
+import {
+  DateTime,
+  Decimal,
+  Doc,
+  compareValues,
+  divide,
+  getNested,
+  isArray,
+  isNullish,
+} from '../../server/values/index.ts';
+import { isNumeric, subtract, toDecimal, toNumber, typeOf, valuesEqual } from '../../server/values/index.ts';
+import type { Type, Value } from '../../server/values/index.ts';
+import { places } from './tree.ts';
+import type { Outcome } from './trial.ts';
+
+export const uses = ({ trial }: Outcome, words: string): boolean => mentions(trial.command, words.split(' '));
+
+/** Both are of this type, and equal within this share of their size. */
+export function near({ difference }: Outcome, type: Type, share: number): boolean {
+  const { expected, actual } = difference!;
+  if (!isNumeric(expected) || !isNumeric(actual) || typeOf(expected) !== type || typeOf(actual) !== type) return false;
+  const [wanted, found] = [toDecimal(expected), toDecimal(actual)];
+  return valuesEqual(wanted, found) || Math.abs(toNumber(divide(subtract(wanted, found), wanted))) <= share;
+}
+
+/** By how many milliseconds Mongolet's date is later. */
+export function laterBy({ difference }: Outcome): number {
+  const { expected, actual } = difference!;
+  const areDates = expected instanceof DateTime && actual instanceof DateTime;
+  return areDates ? Number(BigInt(actual.millis) - BigInt(expected.millis)) : NaN;
+}
+
+/** Whether the command or the documents hold such a value. */
+export function holds({ trial }: Outcome, test: (value: Value, name?: string) => boolean): boolean {
+  return places([trial.command, trial.main, trial.other]).some(({ node, name }) => test(node, name));
+}
+
+export const types = ({ difference }: Outcome, expected: Type, actual: Type): boolean =>
+  typeOf(difference!.expected) === expected && typeOf(difference!.actual) === actual;
+export const codes = (outcome: Outcome, expected: number, actual: number): boolean =>
+  outcome.expectedCode === expected && outcome.actualCode === actual;
+export const dataHolds = ({ trial }: Outcome, test: (value: Value) => boolean): boolean =>
+  [...trial.main, ...trial.other].some((doc) => places(doc).some(({ node }) => test(node)));
+export const isDecimal = (value: Value): boolean => value instanceof Decimal;
+export const isFarDate = (value: Value): boolean => value instanceof DateTime && typeof value.millis === 'bigint';
+export const sortsByPosition = (value: Value, name?: string): boolean =>
+  /^(\$?sort|sortBy)$/.test(name ?? '') && value instanceof Doc && value.keys.some((path) => /\.\d/.test(path));
+
+/** A partitioned `$densify` with explicit bounds, and a document below them. */
+export function startsBelowBounds({ trial }: Outcome): boolean {
+  return places(trial.command).some(({ node, name }) => {
+    if (name !== '$densify' || !(node instanceof Doc) || !node.has('partitionByFields')) return false;
+    const bounds = getNested(node, ['range', 'bounds']);
+    const positions = [...trial.main, ...trial.other].map((doc) => doc.get(String(node.get('field'))));
+    return (
+      isArray(bounds) && positions.some((position) => !isNullish(position) && compareValues(position, bounds[0]) < 0)
+    );
+  });
+}
+
+/** A pipeline of the command, of an update or of a `$facet`, with more than one stage. */
+export const isPipeline = (value: Value, name = ''): boolean =>
+  /^(pipeline|u|update|x\d)$/.test(name) && isArray(value) && value.length > 1;
+
+/** A sum or product of more than two terms, which MongoDB may regroup. */
+export function regroups(value: Value, name = ''): boolean {
+  if (!['$add', '$multiply', '$sum'].includes(name) || !isArray(value)) return false;
+  return value.length > 2 || value.some((term) => term instanceof Doc && term.has(name));
+}
+
+export function sortsByPartition(value: Value): boolean {
+  const sortBy = value instanceof Doc && value.get('sortBy');
+  return sortBy instanceof Doc && (value as Doc).get('partitionBy') === `$${sortBy.keys[0]}`;
+}
+
+export function hasEqualBounds(value: Value, name?: string): boolean {
+  return name === 'bounds' && isArray(value) && valuesEqual(value[0], value[1]);
+}
