@@ -11,7 +11,16 @@ import type { Outcome, Run } from './trial.ts';
 
 const agrees = (outcome: Outcome): boolean => outcome.difference === undefined || isRenumbered(outcome);
 
-const HARMLESS = [null, 1, '$z', 'unbounded', new DateTime(0), { $sum: 1 }, { n: 1, output: 1, sortBy: { z: 1 } }, { output: 1, sortBy: { z: 1 } }].map(value);
+const HARMLESS = [
+  null,
+  1,
+  '$z',
+  'unbounded',
+  new DateTime(0),
+  { $sum: 1 },
+  { n: 1, output: 1, sortBy: { z: 1 } },
+  { output: 1, sortBy: { z: 1 } },
+].map(value);
 
 /** Both fail, and with some part cut away or made harmless MongoDB reports the very mistake that Mongolet did. */
 async function hasTwoMistakes(

@@ -283,7 +283,10 @@ const NOT_IMITATED: readonly Known[] = [
   ),
   minimal(
     'place of a field that is removed and set again',
-    (it) => it.difference!.kind === 'field order' && uses(it, '$unset $project $set $unwind') && (holds(it, isPipeline) || uses(it, 'includeArrayIndex')),
+    (it) =>
+      it.difference!.kind === 'field order' &&
+      uses(it, '$unset $project $set $unwind') &&
+      (holds(it, isPipeline) || uses(it, 'includeArrayIndex')),
   ),
 ];
 
