@@ -141,7 +141,7 @@ async function toCommonJs({ text, path: file }, isEntry, target) {
   return [
     "'use strict';",
     // Reading from a chunk that has not finished loading then fails, rather than giving `undefined`.
-    exported && 'module.exports = undefined;',
+    exported && !isEntry ? 'module.exports = undefined;' : '',
     body.includes('__standIns') ? `const __standIns = require("${relativeImport(file, STAND_IN)}");` : '',
     body,
   ].join('\n');

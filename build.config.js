@@ -20,11 +20,9 @@ const ENTRIES = {
 };
 const COMMAND = 'server/cli/bin.ts';
 /** Development dependencies that are too large to install as they are. Each is minified into a file of its own. */
-const VENDORED = {
-  'snowball-stemmers':
-    'snowball-stemmers, ISC licence, https://github.com/mazko/jssnowball. Generated from Snowball, ' +
-    'copyright (c) 2001 Dr Martin Porter and (c) 2002 Richard Boulton, BSD licence, https://snowballstem.org/license.html',
-};
+const VENDORED = ['@mongodb-js/saslprep', 'decimal.js', 'quickjs-emscripten-core', 'snowball-stemmers'];
+/** The licences of bundled work that comes with no licence file. */
+const WRITTEN_NOTICES = fs.readFileSync('server/language/text/NOTICES.txt', 'utf8');
 const TARGET = 'node20.19';
 /** Whatever it does not list as a dependency or a peer is bundled. */
 const MANIFEST = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -37,22 +35,24 @@ function write(name, text, options) {
 
 const vendorFile = (name) => path.resolve('dist/vendor', `${name}.cjs`);
 
-function writeVendored(name, notice) {
-  const banner = { js: `/*! ${notice} */` };
-  return esbuild.build({
-    entryPoints: [name],
+/** Returns the files that went into it. */
+async function writeVendored(name) {
+  const { metafile } = await esbuild.build({
+    stdin: { contents: `module.exports = require('${name}');`, resolveDir: '.' },
     outfile: vendorFile(name),
     bundle: true,
     minify: true,
     platform: 'node',
-    banner,
+    target: TARGET,
+    metafile: true,
   });
+  return Object.keys(metafile.inputs);
 }
 
-/** The source loads these by name, with `createRequire`. */
+/** The source loads these by name, maybe through a function in another folder, so each name becomes a full path. */
 function withVendoredPaths(text, file) {
   const located = (name) => `./${path.relative(path.dirname(file), vendorFile(name)).replaceAll(path.sep, '/')}`;
-  return Object.keys(VENDORED).reduce((code, name) => code.replaceAll(`"${name}"`, `"${located(name)}"`), text);
+  return VENDORED.reduce((code, name) => code.replaceAll(`"${name}"`, `require.resolve("${located(name)}")`), text);
 }
 
 /** Our own code stays readable in stack traces. */
@@ -98,13 +98,14 @@ function writeEntry(name, source, exported) {
 /** The licence of each bundled package goes with its code. */
 function writeNotices(files) {
   const folders = new Set(files.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
-  const notices = [...folders].sort().map((folder) => {
+  const notices = [...folders].sort().flatMap((folder) => {
     const { name, version, license } = JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
     const file = fs.readdirSync(folder).find((entry) => /^(?:licen[cs]e|copying)/i.test(entry));
-    const text = file === undefined ? '' : fs.readFileSync(path.join(folder, file), 'utf8');
-    return `${name} ${version} (${license})\n\n${text.trim()}\n`;
+    if (file === undefined && WRITTEN_NOTICES.includes(`== ${name} `)) return [];
+    if (file === undefined) throw new Error(`${name} is bundled, but has no licence text`);
+    return `== ${name} ${version} (${license})\n\n${fs.readFileSync(path.join(folder, file), 'utf8').trim()}\n`;
   });
-  write('THIRD-PARTY-NOTICES.txt', notices.join('\n\n'));
+  write('THIRD-PARTY-NOTICES.txt', [...notices, WRITTEN_NOTICES].join('\n'));
 }
 
 /** `tsc` declares every module that the code imports, which is far more than the public types do. */
@@ -140,8 +141,8 @@ function writeDeclarations() {
 }
 
 fs.rmSync('dist', { recursive: true, force: true });
-for (const [name, notice] of Object.entries(VENDORED)) await writeVendored(name, notice);
+const vendored = await Promise.all(VENDORED.map(writeVendored));
 const { inputs, outputs } = await writeChunks();
-writeNotices([...Object.keys(inputs), ...Object.keys(VENDORED).map((name) => `node_modules/${name}`)]);
+writeNotices([...Object.keys(inputs), ...vendored.flat()]);
 for (const [name, source] of Object.entries(ENTRIES)) writeEntry(name, source, outputs[`dist/${name}.cjs`].exports);
 if (!process.argv.includes('--no-types')) writeDeclarations();

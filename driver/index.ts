@@ -30,7 +30,22 @@ export {
 } from './client-options.ts';
 export { Collection } from './collection.ts';
 export { Db } from './db.ts';
-export type * from './events.ts';
+export type {
+  CheckOutFailedReason,
+  CommandFailedEvent,
+  CommandStartedEvent,
+  CommandSucceededEvent,
+  ConnectionClosedReason,
+  ConnectionEvent,
+  ConnectionPoolEvent,
+  MongoClientEvents,
+  ServerDescriptionChangedEvent,
+  ServerEvent,
+  ServerHeartbeatEvent,
+  ServerSelectionEvent,
+  TopologyDescriptionChangedEvent,
+  TopologyEvent,
+} from './events.ts';
 export type { Log, LoggingOptions, MongoLoggableComponent, SeverityLevel } from './logging.ts';
 export { MongoDBNamespace } from './namespace.ts';
 
@@ -40,7 +55,17 @@ export { Sorts } from './builders/sorts.ts';
 export { Updates } from './builders/updates.ts';
 
 export * from './bulk/client-result.ts';
-export type * from './bulk/models.ts';
+export type {
+  AnyBulkWriteOperation,
+  ClientBulkWriteModel,
+  ClientBulkWriteOptions,
+  DeleteManyModel,
+  DeleteOneModel,
+  InsertOneModel,
+  ReplaceOneModel,
+  UpdateManyModel,
+  UpdateOneModel,
+} from './bulk/models.ts';
 export * from './bulk/result.ts';
 
 export * from './concerns/read-concern.ts';
@@ -75,6 +100,67 @@ export type { ServerDescription, ServerType } from './topology/server-descriptio
 export type { TopologyDescription, TopologyType } from './topology/topology-description.ts';
 export type { BSONSerializeOptions } from './transport/serializer.ts';
 
-export * from './types/options.ts';
+export { ReturnDocument } from './types/options.ts';
+export type {
+  AggregateOptions,
+  BulkWriteOptions,
+  CollationOptions,
+  CollectionOptions,
+  CommandOptions,
+  CountDocumentsOptions,
+  CountOptions,
+  CreateCollectionOptions,
+  CreateIndexesOptions,
+  CursorOptions,
+  DbOptions,
+  DeleteOptions,
+  DistinctOptions,
+  EstimatedDocumentCountOptions,
+  ExplainVerbosity,
+  FindOneAndDeleteOptions,
+  FindOneAndReplaceOptions,
+  FindOneAndUpdateOptions,
+  FindOneOptions,
+  FindOptions,
+  Hint,
+  IndexDescription,
+  IndexDirection,
+  IndexOptions,
+  IndexSpecification,
+  InheritedOptions,
+  InsertOneOptions,
+  ListCollectionsOptions,
+  ListDatabasesOptions,
+  ListIndexesOptions,
+  MapReduceOptions,
+  OperationOptions,
+  RenameOptions,
+  ReplaceOptions,
+  RunCommandOptions,
+  RunCursorCommandOptions,
+  SearchIndexDescription,
+  Sort,
+  SortDirection,
+  UpdateOptions,
+} from './types/options.ts';
 export type * from './types/results.ts';
-export type * from './types/schema.ts';
+export type {
+  BitwiseFilter,
+  Codec,
+  Condition,
+  Filter,
+  FilterOperators,
+  Flatten,
+  InferIdType,
+  Naming,
+  NumericType,
+  OptionalId,
+  OptionalUnlessRequiredId,
+  PushModifiers,
+  RootFilterOperators,
+  Update,
+  UpdateFilter,
+  UpdateOperators,
+  WithId,
+  WithoutId,
+} from './types/schema.ts';

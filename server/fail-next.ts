@@ -4,7 +4,7 @@ import { Code, Doc, fitsInt32 } from './values/index.ts';
 import { codeName } from './values/codes.ts';
 
 /** An error code, or MongoDB's name for it. */
-export type ErrorCode = number | keyof typeof Code;
+export type ErrorCode = number | string;
 
 /** What happens to a command. Give `code`, `closeConnection` or `writeConcernError`, or `delayMs`, alone or with one of them. */
 export interface Failure {
@@ -53,7 +53,8 @@ function checkFailure(failure: Failure): void {
   }
 }
 
-const numberOf = (code: ErrorCode | undefined): number | undefined => (typeof code === 'string' ? Code[code] : code);
+const numberOf = (code: ErrorCode | undefined): number | undefined =>
+  typeof code === 'string' ? Code[code as keyof typeof Code] : code;
 
 /** @internal */
 export function failNext(engine: Engine, command: string | readonly string[], failure: Failure): () => void {
@@ -63,7 +64,8 @@ export function failNext(engine: Engine, command: string | readonly string[], fa
   }
   // Every command has a rule, even one that is not loaded yet.
   const unknown = failCommands.find((name) => !RULES.has(name));
-  if (unknown !== undefined) throw new TypeError(`The server has no command '${unknown}'. Use a name that server.commands shows`);
+  if (unknown !== undefined)
+    throw new TypeError(`The server has no command '${unknown}'. Use a name that server.commands shows`);
   checkFailure(failure);
   const { closeConnection, delayMs, labels, times = 1, namespace } = failure;
   const concernCode = numberOf(failure.writeConcernError);

@@ -1,6 +1,16 @@
 import type { SeedOptions, SeedSource } from '../fixtures/seed/options.ts';
 import type { RootUser } from './root-user.ts';
-import type { TlsOptions } from './transport/endpoints.ts';
+
+/** Certificates and keys are PEM text, not file names. */
+export interface TlsOptions {
+  /** The server's certificate, followed by any intermediate ones. */
+  cert: string | Buffer;
+  key: string | Buffer;
+  /** For an encrypted key. */
+  passphrase?: string;
+  /** If given, every client must show a certificate that this authority signed. */
+  ca?: string | Buffer;
+}
 
 export interface ServerOptions {
   /** The TCP port. By default, a free one. */

@@ -66,7 +66,7 @@ ${table(
   [
     [
       '[Collections](collections.md#differences-from-mongodb)',
-      'Internal databases, the natural order of a time series, sizes',
+      'Internal databases, the natural order of a time series',
     ],
     ['[Indexes](indexes.md#differences-from-mongodb)', 'Which of two equal plans wins, index builds'],
     ['[Writes](writes.md#differences-from-mongodb)', 'Which of two mistakes is reported'],

@@ -13,7 +13,10 @@ export class BsonInput {
   readonly bytes: Buffer;
   /** The offset of the next byte to read. */
   position: number;
-  /** The offset of the first byte that may not be read. */
+  /**
+   * The offset of the first byte that may not be read.
+   * @internal
+   */
   limit: number;
 
   constructor(bytes: Uint8Array, offset = 0) {
@@ -60,7 +63,10 @@ export class BsonInput {
     return this.eightBytesAt(this.skip(8)).getBigInt64(0, true);
   }
 
-  /** An int64 as a number where that is exact, and otherwise as a bigint. */
+  /**
+   * An int64 as a number where that is exact, and otherwise as a bigint.
+   * @internal
+   */
   readCompactInt64(): number | bigint {
     const at = this.skip(8);
     const high = this.int32At(at + 4);
@@ -73,7 +79,10 @@ export class BsonInput {
     return this.eightBytesAt(this.skip(8)).getFloat64(0, true);
   }
 
-  /** Reads a length prefix and checks that what it announces, less `counted` bytes already read, is there. */
+  /**
+   * Reads a length prefix and checks that what it announces, less `counted` bytes already read, is there.
+   * @internal
+   */
   readLength(what: string, minimum: number, counted = 0): number {
     const length = this.readInt32();
     if (length < minimum || length - counted > this.limit - this.position) {
@@ -124,7 +133,10 @@ export class BsonInput {
     return allBits < 0x80 ? VALUES.get(bytes, start, end - start, hash) : this.utf8(start, end);
   }
 
-  /** Moves past a string and returns the offset of its text. */
+  /**
+   * Moves past a string and returns the offset of its text.
+   * @internal
+   */
   skipString(): number {
     const length = this.readLength('string', 1);
     const start = this.position;

@@ -67,6 +67,7 @@ const POSITIONS: Record<ReaderState, string> = {
 export class BsonNavigator {
   readonly input: BsonInput;
   private readonly maxDepth: number;
+  /** @internal */
   protected next: ReaderState = 'initial';
   private container: Container | undefined = undefined;
   private type = BsonType.End;
@@ -211,7 +212,10 @@ export class BsonNavigator {
     this.next = 'closed';
   }
 
-  /** Checks that a value of this type comes next, and returns the input to read it from. */
+  /**
+   * Checks that a value of this type comes next, and returns the input to read it from.
+   * @internal
+   */
   protected begin(type: BsonType, name: string | undefined): BsonInput {
     if (this.next !== 'value' || this.type !== type || name !== undefined) this.moveToValueOfType(type, name);
     this.next = 'type';
@@ -281,11 +285,15 @@ export class BsonNavigator {
     this.input.skip(this.input.readLength(what, minimum, 4) - 4);
   }
 
-  /** The length does not count the subtype byte that follows it. */
+  /**
+   * The length does not count the subtype byte that follows it.
+   * @internal
+   */
   protected readBinaryLength(): number {
     return this.input.readLength('binary', 0, -1);
   }
 
+  /** @internal */
   protected peek<T>(read: () => T): T {
     if (this.next === 'closed') throw this.misplaced('peek');
     const mark = this.mark();

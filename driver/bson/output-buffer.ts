@@ -94,7 +94,10 @@ export class OutputBuffer {
     this.setInt32(start, this.end - start - 4);
   }
 
-  /** What precedes a value: its type byte, then its field name or array index as a C string. */
+  /**
+   * What precedes a value: its type byte, then its field name or array index as a C string.
+   * @internal
+   */
   writeElementHeader(type: number, name: string | number): void {
     const start = this.end;
     if (typeof name === 'number') {

@@ -45,7 +45,10 @@ export class BsonReader extends BsonNavigator {
     return this.begin(BsonType.ObjectId, name).readBytes(OBJECT_ID_SIZE);
   }
 
-  /** Passes an ObjectId to `create` as three big-endian int32 words, and allocates nothing itself. */
+  /**
+   * Passes an ObjectId to `create` as three big-endian int32 words, and allocates nothing itself.
+   * @internal
+   */
   readObjectIdWords<T>(create: (high: number, middle: number, low: number) => T, name?: string): T {
     const input = this.begin(BsonType.ObjectId, name);
     return create(input.readInt32BigEndian(), input.readInt32BigEndian(), input.readInt32BigEndian());

@@ -9,16 +9,7 @@ import { IN_PROCESS_ADDRESS, formatAddress, plainIp } from './addresses.ts';
 import { Connection } from './connection.ts';
 import { createPipe } from './in-process.ts';
 
-/** Certificates and keys are PEM text, not file names. */
-export interface TlsOptions {
-  /** The server's certificate, followed by any intermediate ones. */
-  cert: string | Buffer;
-  key: string | Buffer;
-  /** For an encrypted key. */
-  passphrase?: string;
-  /** If given, every client must show a certificate that this authority signed. */
-  ca?: string | Buffer;
-}
+type TlsOptions = Pick<Tls.SecureContextOptions, 'cert' | 'key' | 'passphrase' | 'ca'>;
 
 type TcpSocket = net.Socket &
   Partial<Pick<Tls.TLSSocket, 'authorized' | 'getPeerX509Certificate'> & { servername: unknown }>;
