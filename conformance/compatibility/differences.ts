@@ -24,6 +24,8 @@ const NOT_IMPLEMENTED = fails(238);
 const given = [{ _id: 1, s: 'a' }];
 const ONE = { documents: given };
 const CASELESS = { locale: 'en', strength: 2 };
+/** On a slow machine, the limit on unbroken work would otherwise come first. */
+const UNHURRIED = { with: { maxTimeMS: 60_000 } };
 const ORIGIN = [0, 0];
 
 const run = (...list: Step[]): Case[] => [steps('commands', list, { given })];
@@ -103,7 +105,9 @@ const values = [
     'regular expression steps',
     'A match fails with 51156 after 30,000,000 steps, plus 16 for each character',
     "Has PCRE's limits; in a filter, reaching one is no match",
-    filters({ documents: [{ _id: 1, s: `${'a'.repeat(50)}!` }] }, [[{ s: { $regex: '^(a+)+$' } }, fails(51156)]]),
+    filters({ documents: [{ _id: 1, s: `${'a'.repeat(50)}!` }] }, [
+      [{ s: { $regex: '^(a+)+$' } }, fails(51156), UNHURRIED],
+    ]),
   ),
   differs(
     'date strings',
