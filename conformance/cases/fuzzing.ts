@@ -33,6 +33,8 @@ export const fuzzingCases: Case[] = [
       [{ $group: { _id: '$tags' } }, { $sort: { _id: 1 } }],
       [{ _id: 3 }, { _id: [2] }, { _id: [5, 0] }],
     ],
+    [[{ $match: { _id: 0 } }, { $set: { x: { $lastN: { input: 4, n: 2 } } } }], []],
+    [[{ $match: { _id: 0 } }, { $set: { x: { $regexFind: { input: 4, regex: 'a' } } } }], []],
     [[{ $bucketAuto: { groupBy: '$k', buckets: 3 } }], [{ _id: { min: 1, max: decimal('1') }, count: 3 }]],
     [[{ $match: { $jsonSchema: { properties: { n: { multipleOf: double(NaN) } } } } }], fails(2)],
     [[{ $project: { a: 0, 'a.b': 'text' } }], fails(31249)],

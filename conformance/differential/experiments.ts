@@ -7,7 +7,10 @@ import { MAIN } from './generators/stages.ts';
 import { isRenumbered } from './known.ts';
 import { candidates } from './shrink.ts';
 import { childrenOf, places } from './tree.ts';
-import type { Outcome, Run } from './trial.ts';
+import type { Outcome, Run, Trial } from './trial.ts';
+
+const withSomeDocument = (trial: Trial): Trial =>
+  trial.main.length > 0 ? trial : { ...trial, main: [Doc.of({ _id: 0 })] };
 
 const agrees = (outcome: Outcome): boolean => outcome.difference === undefined || isRenumbered(outcome);
 
@@ -18,6 +21,7 @@ const HARMLESS = [
   'unbounded',
   new DateTime(0),
   { $sum: 1 },
+  { n: 1, input: 1 },
   { n: 1, output: 1, sortBy: { z: 1 } },
   { output: 1, sortBy: { z: 1 } },
 ].map(value);
@@ -35,7 +39,7 @@ async function hasTwoMistakes(
     .slice(2)
     .flatMap(({ replace }) => HARMLESS.map((harmless) => ({ ...trial, command: replace(harmless) as Doc })));
   for (const other of [...candidates(trial, 'command'), ...candidates(trial, 'main'), ...repaired]) {
-    const outcome = await run(other);
+    const outcome = await run(withSomeDocument(other));
     if (outcome.actualCode !== actualCode || outcome.messages[1] !== messages[1]) continue;
     if (agrees(outcome)) return true;
     if (outcome.expectedCode > 0 && outcome.expectedCode !== expectedCode) third ??= outcome;
@@ -65,9 +69,17 @@ async function indexChangesAnswer({ trial, reply }: Outcome, run: Run): Promise<
   return agrees(plain) && compareReplies(trial.command, plain.reply, reply) === undefined;
 }
 
+/** Mongolet fails on an empty collection, and MongoDB likewise as soon as there is a document. */
+async function failsUpFront({ trial, expectedCode, actualCode }: Outcome, run: Run): Promise<boolean> {
+  if (expectedCode !== 0 || actualCode === 0 || trial.main.length > 0) return false;
+  const outcome = await run(withSomeDocument(trial));
+  return agrees(outcome) && outcome.actualCode === actualCode;
+}
+
 /** The name of the explanation, if there is one. */
 export async function experiment(outcome: Outcome, run: Run): Promise<string | undefined> {
   if (await hasTwoMistakes(outcome, run)) return 'which of two mistakes is reported';
   if (await failsOnUnneededValue(outcome, run)) return 'error in a value that a later stage drops';
+  if (await failsUpFront(outcome, run)) return 'bad constant fails without a document';
   return (await indexChangesAnswer(outcome, run)) ? "an index changes MongoDB's answer" : undefined;
 }

@@ -1,6 +1,6 @@
 // Where Mongolet differs from MongoDB 6.0.5 for a known reason. docs/fuzzing.md gives the evidence for each row.
 import { BSON_UNDEFINED, Binary, Doc, Double, Type, exactInt64, formatValue } from '../../server/values/index.ts';
-import { isArray, isNaNValue, isNumeric, valuesEqual, valuesIdentical } from '../../server/values/index.ts';
+import { isArray, isNaNValue, isNullish, isNumeric, valuesEqual, valuesIdentical } from '../../server/values/index.ts';
 import { codes, dataHolds, hasEqualBounds, holds, isDecimal, isFarDate, isPipeline, laterBy, near } from './clues.ts';
 import { regroups, sortsByPartition, sortsByPosition, startsBelowBounds, types, uses } from './clues.ts';
 import { places } from './tree.ts';
@@ -72,6 +72,10 @@ const minimal = (name: string, matches: Known['matches']): Known => ({ name, mat
 
 const CHANGED_SINCE: readonly Known[] = [
   obvious('error code renumbered', isRenumbered),
+  obvious(
+    'partitionByFields that is no array',
+    (it) => it.expectedCode === 10065 && it.messages[0].includes('partitionByFields'),
+  ),
   obvious('descending range window', (it) => it.actualCode === 8947401),
   obvious('empty object in $set', (it) => it.expectedCode === 40180 && it.messages[0].includes('empty object')),
   obvious('computed field of $getField', (it) => it.expectedCode === 5654600 || it.expectedCode === 5654601),
@@ -130,8 +134,7 @@ const CHANGED_SINCE: readonly Known[] = [
   ),
   minimal(
     'rank of null and missing',
-    (it) =>
-      uses(it, '$rank $denseRank') && types(it, Type.Int32, Type.Int32) && dataHolds(it, (value) => value === null),
+    (it) => uses(it, '$rank $denseRank') && types(it, Type.Int32, Type.Int32) && dataHolds(it, isNullish),
   ),
   minimal(
     'null does not match undefined',
@@ -143,7 +146,7 @@ const CHANGED_SINCE: readonly Known[] = [
   minimal(
     'constant unit or zone is checked at once',
     (it) =>
-      (it.expectedCode === 0 ? EARLY_CHECKS : [5439015, 5439016]).includes(it.actualCode) &&
+      (it.expectedCode === 0 ? EARLY_CHECKS : [5439015, 5439016, 5439017, 5439018]).includes(it.actualCode) &&
       uses(it, 'timezone unit startOfWeek') &&
       !uses(it, '$setWindowFields $densify'),
   ),
@@ -200,8 +203,15 @@ const BUGS: readonly Known[] = [
     '$replaceAll splits characters',
     (it) =>
       uses(it, '$replaceAll') &&
-      holds(it, (value, name) => name === 'find' && (value === '' || value === '$s')) &&
-      holds(it, (value) => typeof value === 'string' && Buffer.byteLength(value) > value.length),
+      holds(it, (value) => typeof value === 'string' && Buffer.byteLength(value) > value.length) &&
+      (holds(it, (value) => value === '') || formatValue(it.difference!.expected).includes('\uFFFD')),
+  ),
+  minimal(
+    'script spoils a regular expression',
+    (it) =>
+      uses(it, '$function mapReduce') &&
+      types(it, Type.Regex, Type.Regex) &&
+      formatValue(it.difference!.expected).endsWith('//'),
   ),
   minimal('decimal logarithm', (it) => uses(it, '$log') && types(it, Type.Decimal, Type.Decimal)),
   minimal('missing default of $zip', (it) => uses(it, 'defaults') && it.difference!.actual === null),
@@ -256,8 +266,11 @@ const NOT_IMITATED: readonly Known[] = [
     (it) => !uses(it, 'insert') && it.messages[0].includes('Cannot index type Symbol with a collation'),
   ),
   minimal(
-    'type of a window that a decimal has left',
-    (it) => uses(it, 'window') && types(it, Type.Decimal, Type.Double) && dataHolds(it, isDecimal),
+    'type and rounding of a window that a decimal has left',
+    (it) =>
+      uses(it, 'window') &&
+      dataHolds(it, isDecimal) &&
+      (types(it, Type.Decimal, Type.Double) || types(it, Type.Double, Type.Decimal) || near(it, Type.Double, 1e-8)),
   ),
   minimal(
     'parallel arrays below a position',

@@ -41,7 +41,7 @@ function sortPartitions(densify: Doc): Doc[] {
   const paths = [densify.get('partitionByFields'), densify.get('field')]
     .flat()
     .filter((path) => typeof path === 'string');
-  return sortByWhole([...paths, '_id'].map((path) => `$${path}`));
+  return sortByWhole([...paths, '_id'].flatMap((path) => [`$${path}`, { $eq: [{ $type: `$${path}` }, 'missing'] }]));
 }
 
 /** Unlike `$sort`, this takes an array as one value. */

@@ -67,6 +67,8 @@ function matching(unmatched: Value, run: (regex: CompiledRegex, text: string, st
     };
     const isFixed = regex.constant !== undefined && options.constant !== undefined;
     if (isFixed) regexFor(Doc.EMPTY);
+    // MongoDB does not search up front, so a bad constant input waits for a document.
+    compiler.markVarying();
     return (root) => {
       const text = nullableString(input(root), INPUT_NOT_A_STRING, name, 'input');
       const compiled = regexFor(root);

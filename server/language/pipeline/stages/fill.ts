@@ -34,7 +34,9 @@ const METHODS: ReadonlyMap<string, string> = new Map([
 function partitionExpression(partitionBy: MaybeValue, paths: readonly string[] | undefined): MaybeValue {
   if (paths === undefined) return partitionBy;
   if (partitionBy !== undefined) fail(TWO_PARTITIONINGS, "$fill takes 'partitionBy' or 'partitionByFields', not both");
-  return Doc.fromEntries(paths.map((path, index) => [path.startsWith('$') ? path : String(index), `$${path}`]));
+  return Doc.fromEntries(
+    paths.map((path, index) => [path === '' || path.startsWith('$') ? path : String(index), `$${path}`]),
+  );
 }
 
 export function compileFill(argument: Value, context: QueryContext, name: string): Stage[] {
