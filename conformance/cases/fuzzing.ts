@@ -35,6 +35,20 @@ export const fuzzingCases: Case[] = [
     ],
     [[{ $match: { _id: 0 } }, { $set: { x: { $lastN: { input: 4, n: 2 } } } }], []],
     [[{ $match: { _id: 0 } }, { $set: { x: { $regexFind: { input: 4, regex: 'a' } } } }], []],
+    [
+      [
+        {
+          $graphLookup: {
+            from: '<self>',
+            startWith: { $literal: { $z: 1 } },
+            connectFromField: 'k',
+            connectToField: '_id',
+            as: 'x',
+          },
+        },
+      ],
+      fails(2),
+    ],
     [[{ $bucketAuto: { groupBy: '$k', buckets: 3 } }], [{ _id: { min: 1, max: decimal('1') }, count: 3 }]],
     [[{ $match: { $jsonSchema: { properties: { n: { multipleOf: double(NaN) } } } } }], fails(2)],
     [[{ $project: { a: 0, 'a.b': 'text' } }], fails(31249)],

@@ -69,11 +69,11 @@ async function indexChangesAnswer({ trial, reply }: Outcome, run: Run): Promise<
   return agrees(plain) && compareReplies(trial.command, plain.reply, reply) === undefined;
 }
 
-/** Mongolet fails on an empty collection, and MongoDB likewise as soon as there is a document. */
+/** One fails on an empty collection, and the other likewise as soon as there is a document. */
 async function failsUpFront({ trial, expectedCode, actualCode }: Outcome, run: Run): Promise<boolean> {
-  if (expectedCode !== 0 || actualCode === 0 || trial.main.length > 0) return false;
+  if ((expectedCode === 0) === (actualCode === 0) || trial.main.length > 0) return false;
   const outcome = await run(withSomeDocument(trial));
-  return agrees(outcome) && outcome.actualCode === actualCode;
+  return agrees(outcome) && [outcome.expectedCode, outcome.actualCode].includes(expectedCode || actualCode);
 }
 
 /** The name of the explanation, if there is one. */

@@ -76,6 +76,16 @@ const CHANGED_SINCE: readonly Known[] = [
     'partitionByFields that is no array',
     (it) => it.expectedCode === 10065 && it.messages[0].includes('partitionByFields'),
   ),
+  minimal(
+    'upsert whose filter is always false',
+    (it) =>
+      uses(it, 'upsert') &&
+      codes(it, 0, 0) &&
+      holds(
+        it,
+        (value, name) => name === '$nor' && isArray(value) && value.some((clause) => valuesEqual(clause, Doc.EMPTY)),
+      ),
+  ),
   obvious('descending range window', (it) => it.actualCode === 8947401),
   obvious('empty object in $set', (it) => it.expectedCode === 40180 && it.messages[0].includes('empty object')),
   obvious('computed field of $getField', (it) => it.expectedCode === 5654600 || it.expectedCode === 5654601),
@@ -130,7 +140,7 @@ const CHANGED_SINCE: readonly Known[] = [
   ),
   minimal(
     'null startOfWeek',
-    (it) => uses(it, '$dateTrunc') && uses(it, 'startOfWeek') && types(it, Type.Date, Type.Null),
+    (it) => uses(it, 'startOfWeek') && (types(it, Type.Date, Type.Null) || types(it, Type.Int64, Type.Null)),
   ),
   minimal(
     'rank of null and missing',
@@ -225,6 +235,10 @@ const BUGS: readonly Known[] = [
 
 const UNSPECIFIED: readonly Known[] = [
   minimal(
+    'which branch of $switch fails first',
+    (it) => uses(it, '$switch') && it.trial.main.length === 0 && it.expectedCode > 0 && it.actualCode > 0,
+  ),
+  minimal(
     'last digits of a function',
     (it) => uses(it, TRANSCENDENTAL) && (near(it, Type.Decimal, 1e-30) || near(it, Type.Double, 1e-15)),
   ),
@@ -274,7 +288,10 @@ const NOT_IMITATED: readonly Known[] = [
   ),
   minimal(
     'parallel arrays below a position',
-    (it) => holds(it, sortsByPosition) && it.expectedCode === 0 && it.messages[1].includes('parallel arrays'),
+    (it) =>
+      (holds(it, sortsByPosition) || it.trial.indexes.some((index) => sortsByPosition(index.get('key')!, 'sort'))) &&
+      it.expectedCode === 0 &&
+      it.messages[1].includes('parallel arrays'),
   ),
   obvious(
     'collation key in keyValue',
@@ -298,8 +315,8 @@ const NOT_IMITATED: readonly Known[] = [
     'place of a field that is removed and set again',
     (it) =>
       it.difference!.kind === 'field order' &&
-      uses(it, '$unset $project $set $unwind') &&
-      (holds(it, isPipeline) || uses(it, 'includeArrayIndex')),
+      uses(it, '$unset $project $set $unwind $setField') &&
+      (holds(it, isPipeline) || uses(it, 'includeArrayIndex $unsetField')),
   ),
 ];
 

@@ -9,7 +9,7 @@ import {
   fail,
   isArray,
 } from '../../../values/index.ts';
-import { isNumeric, parseFieldPath, typeName, withNested } from '../../../values/index.ts';
+import { isDbRefField, isNumeric, parseFieldPath, typeName, withNested } from '../../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../../values/index.ts';
 import { compileExpression } from '../../expression/compile.ts';
 import type { Expression } from '../../expression/operator.ts';
@@ -97,11 +97,15 @@ function readSearch(argument: Value, context: StageContext, stageName: string): 
 /** Gives the documents that one step leads to from these values. */
 type Step = (keys: readonly Value[]) => Work<readonly Doc[]>;
 
+const looksLikeOperator = (key: Value): boolean =>
+  key instanceof Doc && key.size > 0 && key.keys[0].startsWith('$') && !isDbRefField(key.keys[0]);
+
 function compileStep({ from, connectTo: path }: Search, context: StageContext): Step {
   const { source } = openForeign(from, [], context, 'lookup');
   const join = new EqualityJoin({ source, stages: [], path, keysOf: foreignKeys(path, true) }, context);
   return function* (keys) {
     if (keys.includes(BSON_UNDEFINED)) fail(Code.BadValue, '$graphLookup cannot search for undefined');
+    if (keys.some(looksLikeOperator)) fail(Code.BadValue, '$graphLookup cannot search for an operator');
     const found = yield* join.find(keys);
     // The step is an `$in`, where a regular expression also matches strings.
     const patterns = keys.filter((key) => key instanceof Regex);
