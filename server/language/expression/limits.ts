@@ -57,12 +57,15 @@ export function checkGrowth(value: Value, name: string): number {
 /** Counts an operator's steps across all its runs, so that nested short loops can be interrupted too. */
 export class StepCounter {
   private steps = 0;
+  /** It starts low, in case the steps are very slow. */
+  private interval = 2;
 
   constructor(private readonly runtime: Runtime) {}
 
   count(steps = 1): void {
-    if ((this.steps += steps) < STEPS_BETWEEN_CHECKS) return;
+    if ((this.steps += steps) < this.interval) return;
     this.steps = 0;
+    this.interval = Math.min(this.interval + 1, STEPS_BETWEEN_CHECKS);
     this.runtime.checkInterrupt();
   }
 }

@@ -1,4 +1,5 @@
 import type { Chain } from './chain.ts';
+import { checkPairCount } from './limits.ts';
 import { antipode, crossesAtEnd, inSweepOrder, meeting } from './orientation.ts';
 import type { Ring } from './ring.ts';
 import { angle, chord, dot, normalOf, plus, same, unit } from './vector.ts';
@@ -77,10 +78,12 @@ export class Polygon {
   }
 
   /** Where the arc passes the boundary, in order. */
-  private gates(a: Vector, b: Vector): Vector[] {
+  private gates(a: Vector, b: Vector, countPair: () => void): Vector[] {
     const gates: Vector[] = [];
     for (const ring of this.rings) {
+      countPair();
       ring.someEdgeAlong(a, b, (i) => {
+        countPair();
         const [c, d] = [ring.vertices[i], ring.vertices[i + 1]];
         const how = meeting(a, b, c, d);
         if (how === 'cross') gates.push(crossingOf(a, b, c, d));
@@ -94,8 +97,10 @@ export class Polygon {
   private stretches({ vertices }: Chain, side: 'inside' | 'outside'): Stretch[] {
     const stretches: Stretch[] = [];
     let inside = this.holds(vertices[0]) === (side === 'inside');
+    let pairs = 0;
+    const countPair = (): void => checkPairCount(++pairs);
     for (let i = 1; i < vertices.length; i++) {
-      const stops = this.gates(vertices[i - 1], vertices[i]);
+      const stops = this.gates(vertices[i - 1], vertices[i], countPair);
       if (inside) stops.unshift(vertices[i - 1]);
       inside = stops.length % 2 === 1;
       if (inside) stops.push(vertices[i]);

@@ -39,6 +39,6 @@ export function compileAddFields(spec: Value, context: QueryContext, stageName: 
   }
   const tree: Tree = new Map();
   for (const [path, value] of fields) addLeaf(tree, path, compileExpression(value, context));
-  const compute = computer(tree);
+  const compute = computer(tree, context.runtime);
   return compute === undefined ? (doc) => doc : (doc) => compute(doc, doc).withMetadata(doc.metadata);
 }

@@ -19,10 +19,10 @@ const PROJECT_EMPTY = 51272;
 const UNSET_NULL_BYTE = 9527900;
 
 /** @param narrow applied before fields are selected; expressions still see the whole document */
-function reshaper({ tree, inclusion }: ParsedProjection, narrow?: Reshape): Reshape {
+function reshaper({ tree, inclusion }: ParsedProjection, context: QueryContext, narrow?: Reshape): Reshape {
   const selectAll = selector(tree, inclusion);
   const select: Reshape = narrow === undefined ? selectAll : (doc) => selectAll(narrow(doc));
-  const compute = computer(tree);
+  const compute = computer(tree, context.runtime);
   if (compute === undefined) return (doc) => select(doc).withMetadata(doc.metadata);
   return (doc) => compute(doc, select(doc)).withMetadata(doc.metadata);
 }
@@ -37,6 +37,7 @@ export function compileFindProjection(spec: Doc, context: QueryContext, filter: 
   }
   const reshape = reshaper(
     parsed,
+    context,
     positional && ((doc) => applyPositional(doc, positional, filter.matchedPosition(doc))),
   );
   if (slices.length === 0) return reshape;
@@ -47,7 +48,7 @@ export function compileFindProjection(spec: Doc, context: QueryContext, filter: 
 export function compileProjectStage(spec: Value, context: QueryContext): Reshape {
   if (!(spec instanceof Doc)) fail(PROJECT_NOT_DOCUMENT, '$project specification must be an object');
   if (spec.size === 0) fail(PROJECT_EMPTY, 'projection specification must have at least one field');
-  return reshaper(parseProjection(spec, context, false));
+  return reshaper(parseProjection(spec, context, false), context);
 }
 
 /** The `$unset` stage. The result keeps its input's metadata. */

@@ -3,8 +3,10 @@
  * keeps or drops the fields that the tree names, in the document's order, and the second sets the
  * computed ones, in the tree's order. Each pass works out its moves once for a shape, not for a document.
  */
-import { Doc, DocBuilder, Shape, isArray } from '../../values/index.ts';
+import { Doc, DocBuilder, MAX_OPERATOR_BYTES, Shape, bsonSize, isArray } from '../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../values/index.ts';
+import type { Runtime } from '../context.ts';
+import { StepCounter, checkMemory } from '../expression/limits.ts';
 import type { Expression } from '../expression/operator.ts';
 
 /** `true` selects the field: an inclusion keeps it, and an exclusion drops it. */
@@ -88,20 +90,32 @@ export function selector(tree: Tree, inclusion: boolean): Reshape {
 
 type Compute = (root: Doc, current: MaybeValue) => MaybeValue;
 
-function computeInside(tree: Tree): Compute {
-  const compute = computer(tree)!;
-  const inside = (root: Doc, current: MaybeValue): Value =>
-    isArray(current)
-      ? current.map((item) => inside(root, item))
-      : compute(root, current instanceof Doc ? current : Doc.EMPTY);
-  return inside;
+/** Within an array the fields are computed for each element, which multiplies both the work and the size. */
+function computeInside(tree: Tree, runtime: Runtime): Compute {
+  const compute = computer(tree, runtime)!;
+  const steps = new StepCounter(runtime);
+  let bytes = 0;
+  const inElement = (root: Doc, current: Value): Value => {
+    if (isArray(current)) return current.map((item) => inElement(root, item));
+    steps.count();
+    const computed = compute(root, current instanceof Doc ? current : Doc.EMPTY);
+    checkMemory((bytes += bsonSize(computed, MAX_OPERATOR_BYTES)), 'A computed field');
+    return computed;
+  };
+  return (root, current) => {
+    if (!isArray(current)) return compute(root, current instanceof Doc ? current : Doc.EMPTY);
+    bytes = 0;
+    return inElement(root, current);
+  };
 }
 
 /** The second pass, if the tree computes anything: expressions read `root`, and their results go into `target`. */
-export function computer(tree: Tree): ((root: Doc, target: Doc) => Doc) | undefined {
+export function computer(tree: Tree, runtime: Runtime): ((root: Doc, target: Doc) => Doc) | undefined {
   const fields = [...tree].filter(([, node]) => computes(node));
   if (fields.length === 0) return undefined;
-  const steps = fields.map(([, node]): Compute => (node instanceof Map ? computeInside(node) : (node as Expression)));
+  const steps = fields.map(([, node]): Compute =>
+    node instanceof Map ? computeInside(node, runtime) : (node as Expression),
+  );
   const planFor = perShape((shape) => {
     const keys = [...shape.keys];
     const slots = fields.map(([name]) => (shape.indexOf(name) < 0 ? keys.push(name) - 1 : shape.indexOf(name)));

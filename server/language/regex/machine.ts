@@ -33,6 +33,7 @@ const FRAME_REGISTER = openRegister(0);
 interface Frame {
   readonly group: number;
   readonly returnTo: number;
+  readonly position: number;
   readonly registers: Int32Array;
 }
 
@@ -308,7 +309,13 @@ export class Machine {
 
   private call({ operand, target }: Instruction): true {
     this.stepsLeft -= CALL_STEPS + this.registers.length;
-    this.frames.push({ group: operand, returnTo: this.next, registers: this.registers.slice() });
+    const { frames, position } = this;
+    // A group that calls itself where it began would do so for ever.
+    let frame = frames[this.registers[FRAME_REGISTER]] as Frame | undefined;
+    for (; frame?.position === position; frame = frames[frame.registers[FRAME_REGISTER]], this.stepsLeft--) {
+      if (frame.group === operand) exhausted();
+    }
+    frames.push({ group: operand, position, returnTo: this.next, registers: this.registers.slice() });
     return this.store(FRAME_REGISTER, this.frames.length - 1) && this.jump(target);
   }
 

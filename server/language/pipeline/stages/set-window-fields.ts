@@ -59,7 +59,7 @@ export function compileWindowFields({ partitionBy, sortBy, output }: WindowField
     }
     return compileWindowFunction(spec, sort, context);
   });
-  const write = computer(tree);
+  const write = computer(tree, context.runtime);
   return {
     *run(input) {
       const pacer = new Pacer();
