@@ -7,7 +7,7 @@ import { MongoClient } from 'mongodb';
 const OUT_OF_MEMORY = { code: 146 };
 
 async function smallServer(t, ...flags) {
-  const args = ['--max-old-space-size=256', '--import=tsx', 'server/cli/bin.ts', '--port', '0', ...flags];
+  const args = ['--max-old-space-size=160', '--import=tsx', 'server/cli/bin.ts', '--port', '0', ...flags];
   const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
   t.teardown(() => child.kill('SIGKILL'));
   const [output] = await once(child.stdout, 'data');
