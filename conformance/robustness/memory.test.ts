@@ -49,7 +49,7 @@ test.serial('no command exhausts the heap', async (t) => {
   await c.insertOne({ n: 3000, few: 50_000, many: 2_000_000 });
   const range = (n) => ({ $range: [0, n] });
   const endless = [
-    { $project: { a: range('$n'), b: range('$n'), c: range('$n') } },
+    { $project: { _id: 0, a: range('$n'), b: range('$n'), c: range('$n') } },
     ...['$a', '$b', '$c'].map(($unwind) => ({ $unwind })),
   ];
   const pipelines = [

@@ -3,7 +3,7 @@ import type { Command } from '../../../server/commands/command.ts';
 import type { Engine } from '../../../server/commands/engine.ts';
 import { execute } from '../../../server/commands/executor.ts';
 import { GENERIC_FIELDS } from '../../../server/commands/generic-fields.ts';
-import { COMMANDS } from '../../../server/commands/table.ts';
+import { applicationCommands } from '../../../server/commands/table.ts';
 import { encodeDocument } from '../../../server/values/codec.ts';
 import { Code, Doc, formatValue, isArray } from '../../../server/values/index.ts';
 import type { Value } from '../../../server/values/index.ts';
@@ -13,7 +13,7 @@ import { EXPRESSIONS, FILTERS, PIPELINES, SCRIPTS, UPDATES } from './query-sampl
 import type { Dice, Target, Verdict } from './target.ts';
 import { Mutator, ODD_VALUES } from './values.ts';
 
-const TABLE = new Map([...COMMANDS, ...TOOL_COMMANDS]);
+const TABLE = new Map([...applicationCommands(), ...TOOL_COMMANDS]);
 const ALL_COMMANDS = [...new Set(TABLE.values())];
 const INPUTS_PER_SERVER = 100;
 /** A valid command may wait for ever, or run for hours. It is then killed, as a user would kill it. */
