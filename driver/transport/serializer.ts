@@ -1,5 +1,6 @@
 import { deserialize, type DeserializeOptions, type Document, serialize, type SerializeOptions } from 'bson';
 import { MongoInvalidArgumentError } from '../errors/errors.ts';
+import { readPlainValues } from './plain-values.ts';
 import type { UuidTranslator } from './uuid.ts';
 
 /** How JavaScript values map to BSON and back. A client, database, collection or operation may set each. */
@@ -103,7 +104,7 @@ export class Serializer {
 
   decode(body: Uint8Array): Reply {
     if (!this.reading) {
-      const fields = decodeLeniently(body);
+      const fields = readPlainValues(body) ?? decodeLeniently(body);
       return { fields, values: fields };
     }
     const fields = deserialize(body, WITHOUT_BATCHES);

@@ -117,6 +117,16 @@ export const field = {
       parseFields(document(value, where), fields, where),
 };
 
+/** A cache, since every command is read against dozens of fields. */
+const requiredOf = new WeakMap<Fields, readonly string[]>();
+
+function requiredNames(fields: Fields): readonly string[] {
+  let names = requiredOf.get(fields);
+  if (names === undefined)
+    requiredOf.set(fields, (names = Object.keys(fields).filter((name) => fields[name].required)));
+  return names;
+}
+
 /** @param allowOther says which undeclared fields another reader takes care of */
 export function parseFields<F extends Fields>(
   doc: Doc,
@@ -137,8 +147,8 @@ export function parseFields<F extends Fields>(
     const type = fields[name];
     if ((value !== null && value !== BSON_UNDEFINED) || type.readsNull) parsed[name] = type(value, `${where}.${name}`);
   }
-  for (const name in fields) {
-    if (fields[name].required && parsed[name] === undefined) {
+  for (const name of requiredNames(fields)) {
+    if (parsed[name] === undefined) {
       fail(Code.IDLFailedToParse, `BSON field '${where}.${name}' is missing but a required field`);
     }
   }

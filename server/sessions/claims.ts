@@ -14,12 +14,15 @@ export function uniqueKeysChanged(
   before: Doc | undefined,
   after: Doc | undefined,
 ): UniqueKey[] {
-  return collection.indexes.flatMap((index) => {
+  const keys: UniqueKey[] = [];
+  for (const index of collection.indexes) {
     const { definition } = index;
-    if (!definition.unique && !definition.prepareUnique) return [];
-    const [old, fresh] = [before, after].map((doc) => (doc === undefined ? [] : definition.keysOf(doc)));
-    return valuesIdentical(old, fresh) ? [] : [...old, ...fresh].map((key) => [index, key] as const);
-  });
+    if (!definition.unique && !definition.prepareUnique) continue;
+    const old = before === undefined ? [] : definition.keysOf(before);
+    const fresh = after === undefined ? [] : definition.keysOf(after);
+    if (!valuesIdentical(old, fresh)) for (const key of old.concat(fresh)) keys.push([index, key]);
+  }
+  return keys;
 }
 
 /** What one transaction has written in one collection, which nobody else may write until it ends. */

@@ -34,7 +34,7 @@ export const deleteCommand = defineCommand({
   allowedInTransaction: true,
   fields: { delete: collectionName, deletes: required(field.arrayOf(statement)), let: field.document, ...BATCH_FIELDS },
   async run(args, operation) {
-    const target = { ...args, namespace: operation.namespace(args.delete).writable() };
+    const target = { namespace: operation.namespace(args.delete).writable(), ...args };
     const outcomes = await runBatch(operation, args.deletes, args.ordered, (one) =>
       planDelete(operation, target, one).run(),
     );

@@ -46,8 +46,8 @@ export function planFindAndModify(args: Arguments, operation: Operation): Planne
   const namespace = operation.namespace(collectionName(operation.request.valueAt(0), 'findAndModify')).writable();
   checkCombination(args);
   const { update, fields = Doc.EMPTY } = args;
-  const target = { ...args, namespace };
-  const statement = { ...args, filter: args.query, projected: fields.size > 0 };
+  const target = { namespace, ...args };
+  const statement = { filter: args.query, projected: fields.size > 0, ...args };
   const planned =
     update === undefined
       ? planDelete(operation, target, statement)
@@ -61,7 +61,7 @@ export function planFindAndModify(args: Arguments, operation: Operation): Planne
   const project = compileFindProjection(fields, { ...context, requireMetadata }, filter);
   if (args.new && usesPositional(fields))
     fail(Code.BadValue, 'cannot use a positional projection and return the new document');
-  return { ...planned, project };
+  return { project, ...planned };
 }
 
 export const findAndModify = defineCommand({

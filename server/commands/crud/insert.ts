@@ -27,7 +27,7 @@ export const insert = defineCommand({
   allowedInTransaction: true,
   fields: { insert: collectionName, documents: required(documents), ...BATCH_FIELDS },
   async run(args, operation) {
-    const target = { ...args, namespace: operation.namespace(args.insert).writable() };
+    const target = { namespace: operation.namespace(args.insert).writable(), ...args };
     const outcomes = await runBatch(operation, args.documents, args.ordered, (doc) =>
       runInsert(operation, target, doc),
     );

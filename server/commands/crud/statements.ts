@@ -7,7 +7,7 @@ import { someNode } from '../../language/match/index.ts';
 import { PAUSE } from '../../language/stream.ts';
 import type { Work } from '../../language/stream.ts';
 import { compileUpdate } from '../../language/update/index.ts';
-import type { UpdateSpec } from '../../language/update/index.ts';
+import type { Update, UpdateSpec } from '../../language/update/index.ts';
 import { checkNotDropped } from '../../planner/collection-scan.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Plan, Query, QueryPlan } from '../../planner/plan.ts';
@@ -125,25 +125,62 @@ function* forEachMatch(
   }
 }
 
+// These are not declared where they are used: V8 gives each new generator function a new prototype, which is slow.
+function* deleteMatches(operation: Operation, query: Query, plan: Plan): Work<StatementResult> {
+  let n = 0;
+  let before: Doc | undefined;
+  yield* forEachMatch(operation, query, plan, (doc, collection) => {
+    if (!operation.stats.explaining) deleteDocument(operation, collection, doc);
+    before = doc;
+    n++;
+  });
+  return { n, before };
+}
+
+function* updateMatches(
+  operation: Operation,
+  target: WriteTarget,
+  { multi, upsert }: UpdateStatement,
+  plan: QueryPlan,
+  update: Update,
+): Work<StatementResult> {
+  const { bypassDocumentValidation } = target;
+  const result: { -readonly [K in keyof StatementResult]: StatementResult[K] } = { n: 0, nModified: 0 };
+  // A change can move a document ahead of the index scan that found it.
+  const written = multi && plan.root.stage !== 'COLLSCAN' ? new Set<Doc>() : undefined;
+  yield* forEachMatch(operation, plan.query, plan, (before, collection) => {
+    if (written?.has(before)) return;
+    // An update does not see what the search attached, such as its score.
+    const stored = before.withMetadata(undefined);
+    const updated = update.apply(stored);
+    const after = updated === stored ? before : updated;
+    result.before = result.after = before;
+    if (after !== before) {
+      const describe = (): Doc | undefined => update.describe(before, after);
+      if (!operation.stats.explaining) {
+        result.after = updateDocument(operation, collection, before, after, { describe, bypassDocumentValidation });
+      }
+      written?.add(result.after);
+      result.nModified!++;
+    }
+    result.n++;
+  });
+  if (result.n > 0 || !upsert) return result;
+  const doc = update.upsert();
+  if (operation.stats.explaining) return { n: 1, nModified: 0, upsertedId: doc.get('_id') ?? null };
+  const after = insertDocument(operation, collectionToInsert(operation, target.namespace), doc, target);
+  return { n: 1, nModified: 0, upsertedId: after.get('_id'), after };
+}
+
 export function planDelete(operation: Operation, target: WriteTarget, statement: DeleteStatement): PlannedWrite {
   const query = queryOf(operation, target, statement);
   const plan = planQuery(query);
-  function* run(): Work<StatementResult> {
-    let n = 0;
-    let before: Doc | undefined;
-    yield* forEachMatch(operation, query, plan, (doc, collection) => {
-      if (!operation.stats.explaining) deleteDocument(operation, collection, doc);
-      before = doc;
-      n++;
-    });
-    return { n, before };
-  }
-  return { query, plan, run };
+  return { query, plan, run: () => deleteMatches(operation, query, plan) };
 }
 
 export function planUpdate(operation: Operation, target: WriteTarget, statement: UpdateStatement): PlannedWrite {
   const { multi, upsert, constants, arrayFilters } = statement;
-  const { bypassDocumentValidation, bypassEmptyTsReplacement: keepEmptyTimestamps } = target;
+  const keepEmptyTimestamps = target.bypassEmptyTsReplacement;
   if (multi && statement.sort?.size) fail(Code.FailedToParse, 'Cannot specify sort with multi=true');
   if (constants && !isArray(statement.update))
     fail(CONSTANTS_WITHOUT_PIPELINE, 'Constant values may only be specified for pipeline updates');
@@ -157,33 +194,5 @@ export function planUpdate(operation: Operation, target: WriteTarget, statement:
     fail(Code.QueryFeatureNotAllowed, '$expr is not allowed in the query predicate for an upsert');
   }
   const plan = planQuery(query);
-
-  function* run(): Work<StatementResult> {
-    const result: { -readonly [K in keyof StatementResult]: StatementResult[K] } = { n: 0, nModified: 0 };
-    // A change can move a document ahead of the index scan that found it.
-    const written = multi && plan.root.stage !== 'COLLSCAN' ? new Set<Doc>() : undefined;
-    yield* forEachMatch(operation, query, plan, (before, collection) => {
-      if (written?.has(before)) return;
-      // An update does not see what the search attached, such as its score.
-      const stored = before.withMetadata(undefined);
-      const updated = update.apply(stored);
-      const after = updated === stored ? before : updated;
-      result.before = result.after = before;
-      if (after !== before) {
-        const describe = (): Doc | undefined => update.describe(before, after);
-        if (!operation.stats.explaining) {
-          result.after = updateDocument(operation, collection, before, after, { describe, bypassDocumentValidation });
-        }
-        written?.add(result.after);
-        result.nModified!++;
-      }
-      result.n++;
-    });
-    if (result.n > 0 || !upsert) return result;
-    const doc = update.upsert();
-    if (operation.stats.explaining) return { n: 1, nModified: 0, upsertedId: doc.get('_id') ?? null };
-    const after = insertDocument(operation, collectionToInsert(operation, target.namespace), doc, target);
-    return { n: 1, nModified: 0, upsertedId: after.get('_id'), after };
-  }
-  return { query, plan, run };
+  return { query, plan, run: () => updateMatches(operation, target, statement, plan, update) };
 }

@@ -41,7 +41,7 @@ export const update = defineCommand({
   fields: { update: collectionName, updates: required(field.arrayOf(statement)), let: field.document, ...BATCH_FIELDS },
   async run(args, operation) {
     for (const { update: spec } of args.updates) if (Array.isArray(spec)) checkStageNames(spec);
-    const target = { ...args, namespace: operation.namespace(args.update).writable() };
+    const target = { namespace: operation.namespace(args.update).writable(), ...args };
     const outcomes = await runBatch(operation, args.updates, args.ordered, (one) =>
       planUpdate(operation, target, one).run(),
     );

@@ -15,7 +15,8 @@ export const isDynamic = (part: string): boolean => part === POSITIONAL || ident
 export const indexOf = (part: string): number | undefined => (/^\d+$/.test(part) ? Number(part) : undefined);
 
 export function splitUpdatePath(text: string): Path {
-  const path = text.split('.');
+  // `split` is a call into the runtime.
+  const path = text.includes('.') ? text.split('.') : [text];
   if (text === '') fail(Code.EmptyFieldName, 'An empty update path is not valid.');
   if (path.includes(''))
     fail(Code.EmptyFieldName, `The update path '${text}' contains an empty field name, which is not allowed.`);

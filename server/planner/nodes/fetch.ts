@@ -2,10 +2,11 @@
 import { allOf, compileNode } from '../../language/match/index.ts';
 import type { MatchNode } from '../../language/match/index.ts';
 import { PAUSE } from '../../language/stream.ts';
+import type { Stream } from '../../language/stream.ts';
 import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { OrderedIndex } from '../../storage/ordered-index.ts';
 import { Doc, formatValue, withNested } from '../../values/index.ts';
-import type { Value } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
 import { conjunctsOf } from '../bounds/predicates.ts';
 import { describeFilter } from '../describe-filter.ts';
 import type { StoredQuery } from '../query.ts';
@@ -20,35 +21,53 @@ function withIndexKey(doc: Doc, { index, entry }: Hit): Doc {
 
 const FETCH_MEASURES: readonly Measure[] = ['docsExamined'];
 
+/** A class, since V8 gives each new generator function a new prototype, which is slow. */
+class Fetch implements PlanNode {
+  readonly stage = 'FETCH';
+  readonly measures = FETCH_MEASURES;
+  readonly inputs: readonly [PlanNode<Hit>];
+  private readonly planned: number;
+  private readonly passes: ((doc: Doc) => boolean) | undefined;
+
+  constructor(
+    private readonly query: StoredQuery,
+    input: PlanNode<Hit>,
+    private readonly residue: readonly MatchNode[],
+  ) {
+    const { collection, filter, context } = query;
+    const whole = residue.length === conjunctsOf(filter.root).length;
+    this.inputs = [input];
+    this.planned = collection.version;
+    this.passes = residue.length === 0 ? undefined : whole ? filter.matches : compileNode(allOf(residue), context);
+  }
+
+  details(): Record<string, MaybeValue> {
+    return { filter: this.passes && (describeFilter(allOf(this.residue)) ?? this.query.filter.spec) };
+  }
+
+  *run(execution: Execution): Stream {
+    const { collection, filter, wantsIndexKey } = this.query;
+    const counts = execution.countsOf(this);
+    for (const hit of execution.open(this.inputs[0])) {
+      if (hit === PAUSE) {
+        yield PAUSE;
+        continue;
+      }
+      collection.lastRead = recordIdIn(hit.entry);
+      const doc = collection.records.get(collection.lastRead);
+      if (doc === undefined) continue;
+      counts.docsExamined++;
+      execution.stats.docsExamined++;
+      // After a write, the bounds may prove less than they did: the index may have become multikey.
+      const test = collection.version === this.planned ? this.passes : filter.matches;
+      if (test === undefined || test(doc)) yield wantsIndexKey ? withIndexKey(doc, hit) : doc;
+    }
+  }
+}
+
 /** @param residue the conjuncts of the query's filter that the input leaves open */
 export function fetchNode(query: StoredQuery, input: PlanNode<Hit>, residue: readonly MatchNode[]): PlanNode {
-  const { collection, filter, context, wantsIndexKey } = query;
-  const planned = collection.version;
-  const whole = residue.length === conjunctsOf(filter.root).length;
-  const passes = residue.length === 0 ? undefined : whole ? filter.matches : compileNode(allOf(residue), context);
-  return {
-    stage: 'FETCH',
-    inputs: [input],
-    measures: FETCH_MEASURES,
-    details: () => ({ filter: passes && (describeFilter(allOf(residue)) ?? filter.spec) }),
-    *run(execution) {
-      const counts = execution.countsOf(this);
-      for (const hit of execution.open(input)) {
-        if (hit === PAUSE) {
-          yield PAUSE;
-          continue;
-        }
-        collection.lastRead = recordIdIn(hit.entry);
-        const doc = collection.records.get(collection.lastRead);
-        if (doc === undefined) continue;
-        counts.docsExamined++;
-        execution.stats.docsExamined++;
-        // After a write, the bounds may prove less than they did: the index may have become multikey.
-        const test = collection.version === planned ? passes : filter.matches;
-        if (test === undefined || test(doc)) yield wantsIndexKey ? withIndexKey(doc, hit) : doc;
-      }
-    },
-  };
+  return new Fetch(query, input, residue);
 }
 
 /** Makes documents of just these columns, from the keys. As in MongoDB, a missing field then reads as null. */
