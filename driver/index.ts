@@ -50,8 +50,9 @@ export type { Log, LoggingOptions, MongoLoggableComponent, SeverityLevel } from 
 export { MongoDBNamespace } from './namespace.ts';
 
 export { Filters } from './builders/filters.ts';
+export type { On, OnField } from './builders/on.ts';
 export { Projections } from './builders/projections.ts';
-export { Sorts } from './builders/sorts.ts';
+export { type SortDocument, Sorts } from './builders/sorts.ts';
 export { Updates } from './builders/updates.ts';
 
 export * from './bulk/client-result.ts';

@@ -12,6 +12,8 @@ export const test = withDatabase(anyTest);
 export const mongo = useDatabase();
 export const fixtures: DatabaseFixtures = databaseFixtures();
 export const adults = Filters.gte('age', 18);
+export const built = [Filters.geoWithinBox('at', [0, 0], [1, 1]), Sorts.ascending('age')] as const;
+export const birthday = Updates.combine(Updates.inc('age', 1), Updates.push('cakes', 'plum'));
 export const isEmpty = new BsonReader(new Uint8Array()).peekType() === BsonType.End;
 export const memory: Promise<MongoMemoryServer> = MemoryServer.create();
 
