@@ -86,7 +86,16 @@ async function checkTarball(): Promise<void> {
   await check('publint', async () => void (await runTool(scratch, 'publint', 'run', tarball, '--strict')));
   await check(
     'attw',
-    async () => void (await runTool(scratch, 'attw', tarball, '--no-definitely-typed', '--format', 'table-flipped')),
+    async () =>
+      void (await runTool(
+        scratch,
+        'attw',
+        tarball,
+        '--no-definitely-typed',
+        '--no-color',
+        '--format',
+        'table-flipped',
+      )),
   );
   if (quick) await checkRuns(project, process.execPath);
   else for (const version of NODE_VERSIONS) await checkRuns(project, await nodeBinary(version));
