@@ -38,7 +38,7 @@ export interface Server extends AsyncDisposable {
   seed(source: SeedSource, options?: SeedOptions): Promise<SeedResult>;
   /** Removes all data, as `restore` of an empty server's snapshot would. */
   reset(): void;
-  /** The data as it is now, without what open transactions have written. Nothing is copied. */
+  /** The data as it is now, or was at `stop()`, without what open transactions have written. Nothing is copied. */
   snapshot(): Snapshot;
   /**
    * Puts a snapshot's data in place of the server's. Connections, logins and change streams carry on; cursors,
@@ -97,7 +97,7 @@ class RunningServer implements Server {
   }
 
   snapshot(): Snapshot {
-    return new Snapshot(this.runningEngine());
+    return new Snapshot(this.engine);
   }
 
   restore(snapshot: Snapshot): void {
