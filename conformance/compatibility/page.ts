@@ -68,7 +68,7 @@ ${table(
       '[Collections](collections.md#differences-from-mongodb)',
       'Internal databases, the natural order of a time series',
     ],
-    ['[Indexes](indexes.md#differences-from-mongodb)', 'Which of two equal plans wins, index builds'],
+    ['[Indexes](indexes.md#differences-from-mongodb)', 'Which of two equal plans wins'],
     ['[Writes](writes.md#differences-from-mongodb)', 'Which of two mistakes is reported'],
     ['[Transactions](transactions.md#differences-from-mongodb)', 'What ends when a client disconnects, resume tokens'],
     ['[Geo](geo.md#differences-from-mongodb)', 'Last digits of distances, shapes that graze, index cells'],
