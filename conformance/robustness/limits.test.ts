@@ -164,6 +164,12 @@ test.serial('wide commands do not exhaust the stack', async (t) => {
   for (const command of commands) t.is(codeOf(await raw.command(command)), undefined);
 });
 
+test('a refused name with a zero byte does not break top', async (t) => {
+  const { server, raw } = await connect(t);
+  t.is(codeOf(await raw.command({ find: 'a\0b' })), 73);
+  t.like(await server.client().db('admin').command({ top: 1 }), { ok: 1 });
+});
+
 test('maxMemory must be a positive number', async (t) => {
   for (const maxMemory of [0, NaN, '1']) await t.throwsAsync(startServer({ maxMemory }), { message: /maxMemory/ });
 });

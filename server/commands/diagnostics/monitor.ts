@@ -129,6 +129,8 @@ export class Monitor {
   }
 
   usageOf(namespace: string): Usage {
+    // Such a name is refused, and `top` could not show it as a field.
+    if (namespace.includes('\0')) return new Usage();
     const { byNamespace } = this;
     let usage = byNamespace.get(namespace);
     if (usage === undefined) {
