@@ -89,6 +89,13 @@ export class Operation implements Runtime {
     return (this.engine.settings.auth && this.client.login?.user.toString()) || '';
   }
 
+  /** What a stage writes through. A snapshot read looks at a copy of the catalog, where a write would be lost. */
+  get writer(): Operation {
+    if (this.atClusterTime === undefined) return this;
+    const { engine, client, request, generic, deadline, stats } = this;
+    return Object.assign(new Operation(engine, client, request, generic), { deadline, stats });
+  }
+
   /** Starts one of the user's sessions, or keeps it alive. */
   useSession(id: Binary): Session {
     const { engine, client } = this;

@@ -75,10 +75,14 @@ function minMaxAccess(query: StoredQuery, index: OrderedIndex): Access {
   return { node: fetchNode(query, scan, conjunctsOf(filter.root)), sorted: ordered !== undefined };
 }
 
+export function refuseUnhintedBounds(): never {
+  return fail(MIN_MAX_NEED_HINT, 'When using min()/max() a hint of which index to use must be provided');
+}
+
 /** For a query with a hint, `min` or `max`. */
 export function hintedAccess(query: StoredQuery): Access[] {
   const bounded = hasMinOrMax(query);
-  if (!isHinted(query)) fail(MIN_MAX_NEED_HINT, 'When using min()/max() a hint of which index to use must be provided');
+  if (!isHinted(query)) refuseUnhintedBounds();
   const direction = naturalDirection(query);
   if (direction !== undefined) {
     if (bounded) fail(Code.NoQueryExecutionPlans, 'min and max are incompatible with $natural');

@@ -133,7 +133,10 @@ class NearScan implements PlanNode {
           (now === undefined || !filter.matches(now) || !valuesEqual(this.valuesIn(now), this.valuesIn(doc)))
         )
           continue;
-        yield now.withMetadata({ geoNearDistance: new Double(distance / scale), geoNearPoint: value });
+        yield collection.noteCopy(
+          id,
+          now.withMetadata({ geoNearDistance: new Double(distance / scale), geoNearPoint: value }),
+        );
       }
       tied = [];
     }

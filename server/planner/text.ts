@@ -15,7 +15,7 @@ import { implies } from './bounds/implication.ts';
 import { conjunctsOf } from './bounds/predicates.ts';
 import { candidatesFor } from './candidates.ts';
 import { describeFilter } from './describe-filter.ts';
-import { isHinted } from './hint.ts';
+import { hasMinOrMax, isHinted, refuseUnhintedBounds } from './hint.ts';
 import type { Access, PlanNode } from './nodes/node.ts';
 import { textMatchNode } from './nodes/text.ts';
 import type { Query, StoredQuery } from './query.ts';
@@ -98,6 +98,7 @@ export function textAccess(query: StoredQuery): Access | undefined {
   const index = query.collection.indexes.find(({ definition }) => definition.kind === TEXT_KIND) ?? noIndex();
   if (nearOf(root)) fail(Code.BadValue, 'text and geoNear not allowed in same query');
   if (isHinted(query)) fail(Code.BadValue, 'text and hint (or a $natural sort) not allowed in same query');
+  if (hasMinOrMax(query)) refuseUnhintedBounds();
   if (index.definition.hidden) noPlan('the text index is hidden');
   return { node: planClause(query, index, root, []) };
 }

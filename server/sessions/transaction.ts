@@ -59,10 +59,11 @@ export class Transaction {
     if (change.kind === 'create') this.created.add(this.catalog.collection(change.namespace)!);
   }
 
-  /** Fails if another has created the collection since the snapshot. */
+  /** Fails if another has created a collection or a view of that name since the snapshot. */
   checkNameIsFree(live: Catalog, namespace: Namespace): void {
     const clashes = (db: string): boolean => db !== namespace.db && db.toLowerCase() === namespace.db.toLowerCase();
-    if (live.collection(namespace) !== undefined || live.databaseNames().some(clashes)) writeConflict();
+    if ((live.collection(namespace) ?? live.view(namespace)) !== undefined || live.databaseNames().some(clashes))
+      writeConflict();
   }
 
   hasCreated(namespace: Namespace): boolean {

@@ -125,6 +125,12 @@ export class Collection {
     return ofMeasurement ? ofMeasurement.get(doc) : this.recordIdOf(doc.get('_id')!);
   }
 
+  /** Says that `copy` is the record with metadata attached, so that `locate` finds a measurement by it too. */
+  noteCopy(id: RecordId, copy: Doc): Doc {
+    this.recordIds.ofMeasurement?.set(copy, id);
+    return copy;
+  }
+
   /** The stored version of a document that was read earlier. */
   reread(doc: Doc): Doc | undefined {
     const recordId = this.locate(doc);

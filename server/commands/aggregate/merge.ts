@@ -95,7 +95,7 @@ function changer({ whenMatched, variables }: MergeOptions, context: QueryContext
 
 /** Returns a function that merges one document. */
 function compileWriter(options: MergeOptions, context: PipelineContext<AggregationHost>): (doc: Doc) => void {
-  const { operation } = context.host;
+  const operation = context.host.operation.writer;
   const { bypassDocumentValidation } = context.host.options;
   const { target, whenMatched, whenNotMatched } = options;
   const existing = collectionToWrite(operation, target);

@@ -57,7 +57,7 @@ function swapIn(operation: Operation, staging: Collection, target: Namespace, ex
 function* replaceContents(
   input: Stream,
   { target, timeseries }: Destination,
-  { operation, options }: AggregationHost,
+  { operation: { writer: operation }, options }: AggregationHost,
 ): Stream {
   const { original, settings, indexes } = outTarget(operation, target, timeseries);
   const setUp = setUpOf(original);

@@ -2,6 +2,7 @@
 import { nearOf } from '../../language/match/geo-operators.ts';
 import { compileFilter } from '../../language/match/index.ts';
 import type { Filter } from '../../language/match/index.ts';
+import { hasText } from '../../language/match/text-operator.ts';
 import { compilePipeline } from '../../language/pipeline/compile.ts';
 import type { PipelineSource } from '../../language/pipeline/host.ts';
 import { optimize } from '../../language/pipeline/optimize.ts';
@@ -39,8 +40,8 @@ function takeQuery(stages: Stage[], context: PipelineContext): LeadingQuery {
   for (let part = stages[0]?.query; part !== undefined; stages.shift(), part = stages[0]?.query) {
     if (part.kind === 'match' || part.kind === 'sort') {
       if (sort !== undefined || skip > 0 || end < Infinity) break;
-      // `$geoNear` cannot follow a view's or a join's own filter, and says so when it is left to run.
-      if (part.kind === 'match' && filters.length > 0 && nearOf(part.filter.root)) break;
+      // A search cannot follow a view's or a join's own filter, and says so when it is left to run.
+      if (part.kind === 'match' && filters.length > 0 && (nearOf(part.filter.root) || hasText(part.filter.root))) break;
       if (part.kind === 'match') filters.push(part.filter);
       // Only the stage itself keeps to a memory limit.
       else if (!context.host.allowDiskUse) break;

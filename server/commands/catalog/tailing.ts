@@ -1,4 +1,7 @@
 // Tailable cursors on capped collections.
+import { nearOf } from '../../language/match/geo-operators.ts';
+import type { Filter } from '../../language/match/index.ts';
+import { hasText } from '../../language/match/text-operator.ts';
 import { PAUSE, SLICE_LENGTH, sliceStream } from '../../language/stream.ts';
 import type { Stream } from '../../language/stream.ts';
 import { checkNotDropped, positionLost } from '../../planner/collection-scan.ts';
@@ -31,6 +34,12 @@ export function checkTailing(
   if (collection !== undefined && !collection.settings.capped) {
     fail(Code.BadValue, 'tailable cursor requested on non capped collection');
   }
+}
+
+/** A tailable cursor reads in insertion order, and these operators need an index. */
+export function checkTailableFilter({ root }: Filter): void {
+  if (hasText(root)) fail(Code.BadValue, 'A tailable cursor cannot use $text');
+  if (nearOf(root)) fail(Code.BadValue, 'A tailable cursor cannot use $near');
 }
 
 /** It ends only if it finds the collection empty, and so has no place to wait at. */

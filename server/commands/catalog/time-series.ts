@@ -36,7 +36,14 @@ const isMetaPath = (path: Value, { metaField }: TimeSeries): boolean =>
 
 function readsOnlyMeta(node: MatchNode, series: TimeSeries): boolean {
   if ('path' in node) return isMetaPath(node.path, series);
-  return node.kind !== 'expr' && childrenOf(node).every((child) => readsOnlyMeta(child, series));
+  if (node.kind === 'jsonSchema') {
+    const [required, properties] = [node.schema.get('required'), node.schema.get('properties')];
+    const names = [...(isArray(required) ? required : []), ...(properties instanceof Doc ? properties.keys : [])];
+    return names.every((name) => name === series.metaField);
+  }
+  return (
+    node.kind !== 'expr' && node.kind !== 'where' && childrenOf(node).every((child) => readsOnlyMeta(child, series))
+  );
 }
 
 function writesOnlyMeta(update: UpdateSpec, series: TimeSeries): boolean {

@@ -1,4 +1,5 @@
 // `find`, `count` and `distinct` read a view as the pipeline that says the same, with a pipeline's rules.
+import { searchesText } from '../../language/match/text-operator.ts';
 import type { Namespace } from '../../storage/namespace.ts';
 import { Code, Doc, fail, narrowestInteger } from '../../values/index.ts';
 import type { Binary } from '../../values/index.ts';
@@ -22,10 +23,13 @@ export interface ViewRead extends AggregationOptions, Partial<Record<(typeof CUR
   readonly singleBatch?: boolean;
   readonly collectionUUID?: Binary;
   readonly awaitData?: boolean;
+  /** A `count` leaves `$text` to the pipeline. The others look for a text index on the view itself. */
+  readonly counts?: true;
 }
 
 function checkExpressible(read: ViewRead): void {
   checkTailing(read, undefined);
+  if (!read.counts && searchesText(read.filter)) fail(Code.IndexNotFound, 'text index required for $text query');
   const option =
     CURSOR_FLAGS.find((name) => read[name]) ??
     (['min', 'max'] as const).find((name) => read[name]?.size) ??

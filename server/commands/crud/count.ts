@@ -5,6 +5,7 @@ import { lengthOf } from '../../language/stream.ts';
 import { planQuery } from '../../planner/plan.ts';
 import type { Query } from '../../planner/plan.ts';
 import { Code, Doc, INT64_MIN, exactInt64, fail, isNumeric, narrowestInteger } from '../../values/index.ts';
+import type { PreparedPipeline } from '../aggregate/prepare.ts';
 import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName, indexHint } from '../generic-fields.ts';
@@ -39,6 +40,10 @@ export function countQuery(args: Parsed<typeof FIELDS>, operation: Operation): Q
   return { ...query, skip: args.skip, limit: args.limit || undefined, reads: [] };
 }
 
+export function planViewCount(args: Parsed<typeof FIELDS>, operation: Operation): PreparedPipeline | undefined {
+  return planViewRead(operation, operation.namespace(args.count), { ...args, filter: args.query, counts: true });
+}
+
 /** The count, if it needs no reading. */
 export function storedCount({ collection, filter, hint, skip = 0, limit = Infinity }: Query): number | undefined {
   if (!isAlwaysTrue(filter.root) || hint !== undefined) return undefined;
@@ -51,7 +56,7 @@ export const count = defineCommand({
   reads: true,
   fields: FIELDS,
   async run(args, operation) {
-    const view = planViewRead(operation, operation.namespace(args.count), { ...args, filter: args.query });
+    const view = planViewCount(args, operation);
     if (view) return Doc.of({ n: narrowestInteger(await operation.complete(lengthOf(view.run()))) });
     const query = countQuery(args, operation);
     const n = storedCount(query) ?? (await operation.complete(lengthOf(planQuery(query).run())));

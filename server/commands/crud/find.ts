@@ -10,7 +10,7 @@ import { planQuery } from '../../planner/plan.ts';
 import type { Query, QueryPlan } from '../../planner/plan.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
-import { checkTailing, tailCollection } from '../catalog/tailing.ts';
+import { checkTailableFilter, checkTailing, tailCollection } from '../catalog/tailing.ts';
 import { planViewRead } from '../catalog/view-reads.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
@@ -117,9 +117,12 @@ export function planFind(args: Arguments, operation: Operation): PlannedFind {
     outputNeeds(args),
   );
   checkTailing(args, query.collection);
+  if (args.tailable) checkTailableFilter(query.filter);
   const output = compileOutput(args, query);
   const plan = planQuery(query);
-  const read = (): Stream => (args.tailable ? tailCollection(operation, query, args.awaitData) : plan.run());
+  // Only a cursor knows when to stop following.
+  const follows = args.tailable && !operation.stats.explaining;
+  const read = (): Stream => (follows ? tailCollection(operation, query, args.awaitData) : plan.run());
   return { query, plan, run: () => (output === undefined ? read() : mapStream(read(), output)) };
 }
 

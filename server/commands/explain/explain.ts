@@ -11,7 +11,7 @@ import { defineCommand } from '../command.ts';
 import type { Command } from '../command.ts';
 import { checkStableApi } from '../connection/stable-api.ts';
 import { bulkWrite } from '../crud/bulk-write.ts';
-import { count, countQuery } from '../crud/count.ts';
+import { count, countQuery, planViewCount } from '../crud/count.ts';
 import { deleteCommand } from '../crud/delete.ts';
 import { distinct, distinctQuery } from '../crud/distinct.ts';
 import { findAndModify, planFindAndModify } from '../crud/find-and-modify.ts';
@@ -65,12 +65,7 @@ const EXPLAINERS: ReadonlyMap<Command, Explainer> = new Map([
       planViewRead(operation, operation.namespace(args.find), args) ??
       explainFind(planFind(args, operation), args.returnKey),
   ),
-  explainer(
-    count,
-    (args, operation) =>
-      planViewRead(operation, operation.namespace(args.count), { ...args, filter: args.query }) ??
-      explainCount(countQuery(args, operation)),
-  ),
+  explainer(count, (args, operation) => planViewCount(args, operation) ?? explainCount(countQuery(args, operation))),
   explainer(
     distinct,
     (args, operation) =>

@@ -14,6 +14,7 @@ import { defineIndexOn, indexCount } from '../catalog/index-rules.ts';
 import { lockForDdl, recordIndexes } from '../changes.ts';
 import { storageEngine } from '../catalog/storage-engine.ts';
 import { defineCommand } from '../command.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { whenUnblocked } from '../sessions/blocking.ts';
@@ -113,6 +114,7 @@ const FIELDS = {
   indexes: required(field.arrayOf(field.document)),
   commitQuorum,
   ignoreUnknownIndexOptions: field.boolean,
+  collectionUUID: field.uuid,
 };
 
 type Request = Parsed<typeof FIELDS>;
@@ -131,6 +133,7 @@ function planBuild(args: Request, operation: Operation): BuildPlan {
     fail(Code.APIStrictError, 'text indexes cannot be created with apiStrict: true');
   }
   if (args.commitQuorum !== undefined) checkQuorum(args.commitQuorum, operation);
+  checkCollectionUuid(operation, namespace, args.collectionUUID);
   const existing = collectionToWrite(operation, namespace);
   const all = existing === undefined ? [idIndexDefinition(undefined)] : definitionsOf(existing);
   const before = all.length;

@@ -5,6 +5,7 @@ import { Code, Doc, fail, isArray } from '../../values/index.ts';
 import { checkIndexDroppable, indexCount } from '../catalog/index-rules.ts';
 import { recordIndexes } from '../changes.ts';
 import { defineCommand } from '../command.ts';
+import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import { collectionName } from '../generic-fields.ts';
 import { collectionToAlter, definitionsOf, indexNamed } from './target.ts';
 
@@ -20,14 +21,16 @@ export const dropIndexes = defineCommand({
   stable: true,
   aliases: ['deleteIndexes'],
   writes: true,
-  fields: { index: required(readingNull(indexChoice)) },
-  run({ index: choice }, operation) {
+  fields: { index: required(readingNull(indexChoice)), collectionUUID: field.uuid },
+  run({ index: choice, collectionUUID }, operation) {
     // The name is read by position, since the command has two spellings.
     const name = collectionName(operation.request.valueAt(0), 'dropIndexes');
-    const collection = collectionToAlter(operation, operation.namespace(name));
+    const namespace = operation.namespace(name);
+    checkCollectionUuid(operation, namespace, collectionUUID);
+    const collection = collectionToAlter(operation, namespace);
     const all = definitionsOf(collection);
     const nIndexesWas = indexCount(collection);
-    const everything = choice.includes('*');
+    const everything = choice.length === 1 && choice[0] === '*';
     const doomed = everything
       ? all.filter((index) => index.name !== (collection.settings.clustered ?? ID_INDEX_NAME))
       : [...new Set(choice)].map((which) => {

@@ -67,7 +67,8 @@ export function watchExpiry(engine: Engine): void {
     () => {
       engine.expiryTimer = undefined;
       expireDocuments(engine);
-      if (expiringCollections(engine).length > 0) watchExpiry(engine);
+      // An open transaction may yet commit one.
+      if (expiringCollections(engine).length > 0 || engine.transactions.open.size > 0) watchExpiry(engine);
     },
     Math.min(engine.parameters.ttlMonitorSleepSecs * 1000, MAX_TIMER_MS),
   ).unref();

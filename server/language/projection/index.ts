@@ -1,7 +1,7 @@
-import { Code, Doc, fail, isArray } from '../../values/index.ts';
+import { Doc, fail, isArray } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
-import { someNode } from '../match/index.ts';
+import { parseFilter } from '../match/index.ts';
 import type { Filter } from '../match/index.ts';
 import { applyPositional, applySlice } from './array-operators.ts';
 import { parseProjection } from './parse.ts';
@@ -32,9 +32,8 @@ export function compileFindProjection(spec: Doc, context: QueryContext, filter: 
   if (spec.size === 0) return (doc) => doc;
   const parsed = parseProjection(spec, context, true);
   const { slices, positional } = parsed;
-  if (positional !== undefined && someNode(filter.root, ({ kind }) => kind === 'expr')) {
-    fail(Code.QueryFeatureNotAllowed, '$expr is not allowed in a query with a positional projection');
-  }
+  // The position comes from matching the filter again, which only its ordinary operators allow.
+  if (positional !== undefined) parseFilter(filter.spec, context, { expr: false, jsonSchema: false });
   const reshape = reshaper(
     parsed,
     context,

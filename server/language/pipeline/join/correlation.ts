@@ -14,6 +14,7 @@ import { optimize } from '../optimize.ts';
 import { readsOnlyVariables, variesBetweenRuns } from '../references.ts';
 import { runStages } from '../stage.ts';
 import type { PipelineStep, Stage } from '../stage.ts';
+import { textNotFirst } from '../stages/match.ts';
 import { EqualityJoin } from './equality-join.ts';
 import type { Foreign } from './foreign.ts';
 import { foreignKeys, localKeys } from './keys.ts';
@@ -39,10 +40,8 @@ function feeding(candidates: Candidates, steps: readonly PipelineStep[]): Matche
 /** `localField` and `foreignField` come before the pipeline, but after a stage that has to be first. */
 export function matchByFields(local: Path, path: string, foreign: Foreign, context: QueryContext): Matches {
   const { steps, stages } = foreign.pipeline;
-  const leading = steps.slice(
-    0,
-    steps[0]?.traits.position === 'first' || stages[0]?.addsMetadata?.includes('textScore') ? 1 : 0,
-  );
+  if (stages[0]?.addsMetadata?.includes('textScore')) textNotFirst();
+  const leading = steps.slice(0, steps[0]?.traits.position === 'first' ? 1 : 0);
   const side = { source: foreign.source, stages: stagesOf(leading), path, keysOf: foreignKeys(path) };
   const shared = leading.some((step) => varies(step, context)) ? undefined : new EqualityJoin(side, context);
   return feeding((outer) => {

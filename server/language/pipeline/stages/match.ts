@@ -8,7 +8,8 @@ import type { Stage, StageDefinition } from '../stage.ts';
 const BAD_SPEC = 15959;
 const TEXT_NOT_FIRST = 17313;
 
-const textNotFirst = (): never => fail(TEXT_NOT_FIRST, '$match with $text is only allowed as the first pipeline stage');
+export const textNotFirst = (): never =>
+  fail(TEXT_NOT_FIRST, '$match with $text is only allowed as the first pipeline stage');
 
 export function matching(filter: Filter): Stage {
   return { query: { kind: 'match', filter }, run: (input) => filterStream(input, filter.matches) };
