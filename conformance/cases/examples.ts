@@ -1,5 +1,4 @@
 // What MongoDB's Java driver shows in its quick tour and its collection reference, and two questions from its users.
-import type { Document } from 'bson';
 import { Filters, Projections, Sorts, Updates } from '../../driver/index.ts';
 import { scenario } from '../suite/case.ts';
 import type { Case, Context } from '../suite/case.ts';
@@ -62,7 +61,7 @@ const tourCases = [
   ),
   tour('tour: update, then delete', async (c) => {
     includes(await c.updateOne(Filters.eq('i', 10), Updates.set('i', 110)), { matchedCount: 1, modifiedCount: 1 });
-    includes(await c.updateMany(Filters.lt('i', 100), Updates.inc('i', 100) as Document), { modifiedCount: 99 });
+    includes(await c.updateMany(Filters.lt('i', 100), Updates.inc('i', 100)), { modifiedCount: 99 });
     includes(await c.deleteOne(Filters.eq('i', 110)), { deletedCount: 1 });
     includes(await c.deleteMany(Filters.gte('i', 100)), { deletedCount: 99 });
   }),
@@ -145,7 +144,7 @@ const referenceCases = [
       matchedCount: 2,
       modifiedCount: 1,
     });
-    const several: Document = Updates.combine(
+    const several = Updates.combine(
       Updates.set('name', 'Alice Smith'),
       Updates.inc('loginCount', 1),
       Updates.currentDate('lastModified'),

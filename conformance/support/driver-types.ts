@@ -23,6 +23,7 @@ interface User {
 declare const users: Collection<User>;
 declare const anything: Collection;
 declare const official: Official.Collection<User>;
+declare const officialAnything: Official.Collection;
 declare const user: User;
 declare function expectType<T>(value: T): void;
 
@@ -71,6 +72,26 @@ export async function accepted(): Promise<void> {
   expectType<number | undefined>((await users.findOneAndDelete({}, { includeResultMetadata: true })).value?.age);
   const names = users.withCodec({ encode: (name: string) => ({ ...user, name }), decode: ({ name }) => name });
   expectType<string | null>(await names.findOne({ age: 1 }));
+}
+
+export async function buildersSuitTheOfficialDriver(): Promise<void> {
+  const update = Updates.combine(
+    Updates.inc('age', 1),
+    Updates.mul('age', 2),
+    Updates.bitwiseOr('age', 1),
+    Updates.max('age', 9),
+    Updates.currentDate('seenAt'),
+    Updates.unset('seenAt'),
+    Updates.rename('name', 'title'),
+    Updates.popLast('tags'),
+    Updates.addToSet('tags', 'x'),
+  );
+  await official.updateOne(Filters.in('role', ['admin']), update);
+  await official.updateOne({}, Updates.combine(Updates.pushEach('tags', ['x']), Updates.pull('tags', 'y')));
+  await officialAnything.updateOne(Filters.not(Filters.regex('name', '^A')), update);
+  await officialAnything.updateOne({}, Updates.inc('age', 1));
+  await officialAnything.updateOne({}, Updates.currentDate('seenAt'));
+  await officialAnything.updateOne({}, Updates.currentTimestamp('seenAt'));
 }
 
 export async function refused(): Promise<void> {

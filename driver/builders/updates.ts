@@ -1,4 +1,4 @@
-import type { Document } from 'bson';
+import type { Decimal128, Document, Double } from 'bson';
 import { MongoInvalidArgumentError } from '../errors/errors.ts';
 import type { NumericType, PushModifiers } from '../types/schema.ts';
 import { type Literal, on, onField } from './on.ts';
@@ -14,7 +14,7 @@ function numeric<Operator extends string>(operator: Operator) {
 }
 
 function bitwise<Operation extends string>(operation: Operation) {
-  return <Field extends string>(field: Field, mask: NumericType) => ({ $bit: onField(field, on(operation, mask)) });
+  return <Field extends string>(field: Field, mask: Exclude<NumericType, Double | Decimal128>) => ({ $bit: onField(field, on(operation, mask)) });
 }
 
 type Intersection<Parts extends unknown[]> = Parts extends [infer First, ...infer Rest]

@@ -85,11 +85,10 @@ declare const FIELD: unique symbol;
 
 /**
  * Says which field a builder was given. It exists only in types, where it catches a misspelt name: TypeScript looks for
- * unknown fields in an object literal, but not in what a function returns.
+ * unknown fields in an object literal, but not in what a function returns. As an interface, it would not fit the index
+ * signatures in other drivers' types.
  */
-export interface Naming<Field> {
-  readonly [FIELD]?: Field;
-}
+export type Naming<Field> = { readonly [FIELD]?: Field };
 
 type FieldName<TSchema> = (keyof TSchema & string) | '_id';
 
