@@ -70,6 +70,7 @@ export function compilePipeline(specs: readonly Value[], context: PipelineContex
     const check = growth.checkAfter(name, argument);
     if (check !== undefined && stages.length > 0) stages.push(withOutputCheck(stages.pop()!, check));
     if (readsIndexKey && stages.length > 0) stages[0] = { ...stages[0], readsIndexKey };
+    readsIndexKey = false;
     for (const stage of stages) stage.addsMetadata?.forEach((metadata) => added.add(metadata));
     if (definition.dropsMetadata) {
       added.clear();

@@ -38,6 +38,10 @@ const RESULTS = {
   'a filter stays behind what sets its field': [[{ $set: { n: 1 } }, { $match: { n: 5 } }], []],
   'a filter moves before a stage that would fail': [[invert, { $match: { n: 12 } }, only('$_id')], each(3)],
   'a skip moves before a stage that would fail': [[invert, { $skip: 3 }, only('$_id')], each(4)],
+  '$unwind after a stage that reads the index key': [
+    [{ $set: { key: { $meta: 'indexKey' } } }, { $unwind: '$tags' }, only('$tags')],
+    each('a', 'b', 'b'),
+  ],
   '$count of nothing': [[{ $match: { n: 1 } }, { $count: 'n' }], []],
   '$group joins missing and null': [
     [{ $group: { _id: '$boss', n: { $sum: 1 } } }, { $limit: 1 }],

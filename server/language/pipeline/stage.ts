@@ -15,7 +15,7 @@ export interface Stage {
   readonly transform?: (doc: Doc) => Doc;
   /** The `$meta` names that it attaches to its documents. */
   readonly addsMetadata?: readonly string[];
-  /** It, or a stage before it, reads `$meta: 'indexKey'`, which a plan attaches only when asked. */
+  /** It reads `$meta: 'indexKey'`, which a plan attaches only when asked. */
   readonly readsIndexKey?: boolean;
   /** Present when a query plan can do the stage's work. */
   readonly query?: QueryPart;
