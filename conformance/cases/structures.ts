@@ -17,7 +17,10 @@ const INPUT = {
 
 export const arrayCases = expressions(INPUT, [
   ['$crew.name', ['Bo', 'Al']],
-  [['$five', '$absent'], [5, null]],
+  [
+    ['$five', '$absent'],
+    [5, null],
+  ],
   [{ $size: '$list' }, 4],
   [{ $size: '$absent' }, fails(17124)],
   [{ $isArray: '$list' }, true],
@@ -47,7 +50,13 @@ export const arrayCases = expressions(INPUT, [
   [{ $sortArray: { input: '$list', sortBy: -1 } }, [3, 2, 1, 1]],
   [{ $sortArray: { input: '$crew', sortBy: { age: 1 } } }, [INPUT.crew[1], INPUT.crew[0], INPUT.crew[2]]],
   [{ $zip: { inputs: ['$list', ['a']] } }, [[3, 'a']]],
-  [{ $zip: { inputs: [[1, 2], ['a']], useLongestLength: true, defaults: [0, '?'] } }, [[1, 'a'], [2, '?']]],
+  [
+    { $zip: { inputs: [[1, 2], ['a']], useLongestLength: true, defaults: [0, '?'] } },
+    [
+      [1, 'a'],
+      [2, '?'],
+    ],
+  ],
   [{ $map: { input: '$crew', as: 'one', in: '$$one.name' } }, ['Bo', 'Al', null]],
   [{ $map: { input: '$five', in: 1 } }, fails(16883)],
   [{ $filter: { input: '$list', cond: { $lt: ['$$this', 3] }, limit: 2 } }, [1, 2]],
@@ -63,9 +72,26 @@ export const arrayCases = expressions(INPUT, [
 ]);
 
 export const objectCases = expressions(INPUT, [
-  [{ $objectToArray: '$box' }, [{ k: 'w', v: 2 }, { k: 'h', v: 3 }]],
+  [
+    { $objectToArray: '$box' },
+    [
+      { k: 'w', v: 2 },
+      { k: 'h', v: 3 },
+    ],
+  ],
   [{ $objectToArray: '$list' }, fails(40390)],
-  [{ $arrayToObject: [[['a', 1], ['b', 2], ['a', 3]]] }, { a: 3, b: 2 }],
+  [
+    {
+      $arrayToObject: [
+        [
+          ['a', 1],
+          ['b', 2],
+          ['a', 3],
+        ],
+      ],
+    },
+    { a: 3, b: 2 },
+  ],
   [{ $mergeObjects: ['$box', '$nil', { d: 4, w: 9 }] }, { w: 9, h: 3, d: 4 }],
   [{ $mergeObjects: ['$box', '$five'] }, fails(40400)],
   [{ $getField: 'five' }, 5],
@@ -96,7 +122,18 @@ export const logicCases = expressions(INPUT, [
   [{ $cond: { if: '$five', then: 'yes', else: { $size: '$five' } } }, 'yes'],
   [{ $cond: { if: true, then: 1 } }, fails(17082)],
   [{ $ifNull: ['$absent', '$nil', '$word'] }, 'x'],
-  [{ $switch: { branches: [{ case: '$nil', then: 1 }, { case: '$five', then: 2 }], default: 3 } }, 2],
+  [
+    {
+      $switch: {
+        branches: [
+          { case: '$nil', then: 1 },
+          { case: '$five', then: 2 },
+        ],
+        default: 3,
+      },
+    },
+    2,
+  ],
   [{ $switch: { branches: [{ case: '$nil', then: 1 }] } }, fails(40066)],
   [{ $literal: '$five' }, '$five'],
   [{ $const: { $add: 1 } }, { $add: 1 }],
@@ -104,13 +141,22 @@ export const logicCases = expressions(INPUT, [
   ['$$given', 'outside', { with: { let: { given: 'outside' } } }],
   ['$$unbound', fails(17276)],
   [{ $noSuchOperator: 1 }, fails(168)],
-  [{ $function: { body: 'function (list, n) { return list.length * n }', args: ['$list', '$five'], lang: 'js' } }, double(20)],
+  [
+    { $function: { body: 'function (list, n) { return list.length * n }', args: ['$list', '$five'], lang: 'js' } },
+    double(20),
+  ],
   [{ $function: { body: 'function () { throw new Error("no") }', args: [], lang: 'js' } }, fails(139)],
 ]);
 
 export const typeCases = expressions(INPUT, [
-  [[{ $type: '$five' }, { $type: '$nil' }, { $type: '$absent' }, { $type: '$list' }], ['int', 'null', 'missing', 'array']],
-  [[{ $isNumber: decimal('1') }, { $isNumber: '5' }], [true, false]],
+  [
+    [{ $type: '$five' }, { $type: '$nil' }, { $type: '$absent' }, { $type: '$list' }],
+    ['int', 'null', 'missing', 'array'],
+  ],
+  [
+    [{ $isNumber: decimal('1') }, { $isNumber: '5' }],
+    [true, false],
+  ],
   [{ $convert: { input: '$five', to: 18 } }, long(5)],
   [{ $convert: { input: '$word', to: 'int', onError: -1 } }, -1],
   [{ $convert: { input: '$absent', to: 'int', onNull: 0 } }, 0],
@@ -131,6 +177,5 @@ export const typeCases = expressions(INPUT, [
   [{ $toUUID: UUID_TEXT }, new UUID(UUID_TEXT), since('8.0')],
   [{ $toHashedIndexKey: '$five' }, any('long')],
   [{ $eq: [{ $toHashedIndexKey: '$five' }, { $toHashedIndexKey: 5.9 }] }, true],
-  [{ $createUUID: {} }, any('binData'), since('8.2')],
-  [{ $createObjectId: {} }, any('objectId'), since('8.2')],
+  [{ $currentDate: {} }, any('date'), since('8.2')],
 ]);

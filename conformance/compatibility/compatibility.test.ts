@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import test from 'ava';
 import { startServer } from '../../server/index.ts';
+import { OPERATORS } from '../../server/language/expression/table.ts';
 import { REFUSED } from '../suite/features.ts';
 import { runSuite } from '../suite/run.ts';
 import { targetsOf } from '../targets/target.ts';
@@ -22,7 +23,8 @@ test('what is listed as refused is known, and fails', async (t) => {
   await using server = await startServer({ listen: false });
   await using client = server.client();
   for (const name of REFUSED) {
-    const command = name.startsWith('$') ? { aggregate: 'c', pipeline: [{ [name]: {} }], cursor: {} } : { [name]: 'c' };
+    const stage = OPERATORS.has(name) ? { $replaceWith: { [name]: {} } } : { [name]: {} };
+    const command = name.startsWith('$') ? { aggregate: 'c', pipeline: [stage], cursor: {} } : { [name]: 'c' };
     const error = await t.throwsAsync<Error & { code: number }>(client.db('admin').command(command), undefined, name);
     t.false([59, 40324].includes(error.code), name);
   }

@@ -46,7 +46,7 @@ ${Object.entries(SUPPORTED)
 
 ## Refused
 
-These commands and stages are known, and always fail. Sharding, Atlas Search and Queryable Encryption are not built.
+These commands, stages and operators are known, and always fail. Sharding, Atlas Search and Queryable Encryption are not built.
 
 ${list(REFUSED)}
 

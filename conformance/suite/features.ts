@@ -15,6 +15,8 @@ import { UPDATE_OPERATORS } from '../../server/language/update/parse.ts';
 /** Rows that are in the tables only to be refused by name. */
 const REFUSED_ROWS = [
   ...['$search', '$searchMeta', '$vectorSearch', '$listSearchIndexes', '$shardedDataDistribution'],
+  ...['$encStrContains', '$encStrEndsWith', '$encStrNormalizedEq', '$encStrStartsWith'],
+  ...['$similarityCosine', '$similarityDotProduct', '$similarityEuclidean'],
   ...['setQuerySettings', 'removeQuerySettings', 'compactStructuredEncryptionData', 'cleanupStructuredEncryptionData'],
 ];
 

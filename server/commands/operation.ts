@@ -151,6 +151,10 @@ export class Operation implements Runtime {
     return this.engine.random.fraction();
   }
 
+  currentTime(): number {
+    return this.engine.clock.now();
+  }
+
   newObjectId(): ObjectId {
     return this.engine.newObjectId();
   }

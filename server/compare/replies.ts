@@ -31,7 +31,7 @@ const ERROR_FIELDS = ['index', 'code', 'keyPattern', 'keyValue'];
 const UNREPEATABLE = [
   ...['$collStats', '$indexStats', '$currentOp', '$planCacheStats', '$queryStats', '$querySettings'],
   ...['$listSessions', '$listLocalSessions', '$listCatalog', '$listClusterCatalog', '$listSampledQueries'],
-  ...['$sample', '$sampleRate', '$rand', '$createUUID'],
+  ...['$sample', '$sampleRate', '$rand', '$currentDate'],
 ];
 
 function pick(document: MaybeValue, names: readonly string[]): Doc {

@@ -1,4 +1,4 @@
-import type { Binary, Collator, DateTime, MaybeValue, ObjectId, Timestamp, Value } from '../values/index.ts';
+import type { Collator, DateTime, MaybeValue, Timestamp, Value } from '../values/index.ts';
 import type { Sandbox } from './script/sandbox.ts';
 
 /** What a running query needs from the command that it belongs to. */
@@ -17,9 +17,9 @@ export interface Runtime {
   readonly shuffles?: boolean;
   /** From the server's generator, in [0, 1). */
   random(): number;
-  newObjectId(): ObjectId;
-  newUuid(): Binary;
-  /** A timestamp later than any before it, as `$currentDate` writes. */
+  /** The server's clock, in milliseconds since the epoch. Unlike `now`, it moves during the command. */
+  currentTime(): number;
+  /** A timestamp later than any before it, as the update operator `$currentDate` writes. */
   nextTimestamp(): Timestamp;
   /** Throws if the command was killed or is out of time. For long loops that cannot yield a pause. */
   checkInterrupt(): void;

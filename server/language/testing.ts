@@ -1,5 +1,5 @@
 // For the language's unit tests: values written as JavaScript literals, and a context with no server.
-import { Binary, DateTime, Doc, Double, ObjectId, UUID_SUBTYPE, Regex, Timestamp, fitsInt32 } from '../values/index.ts';
+import { DateTime, Doc, Double, Regex, Timestamp, fitsInt32 } from '../values/index.ts';
 import type { Value } from '../values/index.ts';
 import type { QueryContext } from './context.ts';
 
@@ -28,8 +28,7 @@ export function testContext(overrides: Partial<QueryContext> = {}): QueryContext
     userRoles: [],
     apiStrict: false,
     random: (): number => (++draws * Math.SQRT2) % 1,
-    newObjectId: (): ObjectId => new ObjectId(0, 0, ++draws),
-    newUuid: (): Binary => new Binary(Buffer.alloc(16, ++draws), UUID_SUBTYPE),
+    currentTime: (): number => Date.UTC(2024, 0, 1) + ++ticks,
     nextTimestamp: (): Timestamp => new Timestamp(1, ++ticks),
     checkInterrupt: (): void => undefined,
   };

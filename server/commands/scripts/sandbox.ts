@@ -45,7 +45,7 @@ export async function runWithSandbox(operation: Operation, run: () => Doc | Prom
   const { Sandbox } = await import('../../language/script/sandbox.ts');
   const sandbox = await Sandbox.open({
     version: VERSION.join('.'),
-    currentTime: () => operation.engine.clock.now(),
+    currentTime: () => operation.currentTime(),
     random: () => operation.random(),
     newObjectId: () => operation.newObjectId(),
     newUuid: () => operation.newUuid(),

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { Binary, Code, Doc, Double, ObjectId, ServerError, formatValue, valuesIdentical } from '../../values/index.ts';
+import { Binary, Code, DateTime, Doc, Double, ServerError, formatValue, valuesIdentical } from '../../values/index.ts';
 import { doc, testContext, value } from '../testing.ts';
 import { compileExpression } from './compile.ts';
 
@@ -119,6 +119,14 @@ const COMPILE_ERRORS = [
   [{ $setEquals: ['$items', 1] }, 5887502],
   [{ $meta: 'nope' }, 17308],
   [{ $rand: { a: 1 } }, 3040501],
+  [{ $similarityCosine: [[1], [1]] }, Code.NotImplemented],
+  [{ $encStrContains: { input: '$text', substring: 'n' } }, Code.NotImplemented],
+  // These came after 8.2.
+  [{ $createObjectId: {} }, Code.InvalidPipelineOperator],
+  [{ $subtype: '$text' }, Code.InvalidPipelineOperator],
+  [{ $toArray: '$text' }, Code.InvalidPipelineOperator],
+  [{ $split: ['a', /a/] }, 10503900],
+  [{ $convert: { input: '10', to: 'int', base: 2 } }, Code.FailedToParse],
   ['$$SEARCH_META', 6347902],
 ];
 
@@ -188,7 +196,7 @@ test('$meta declares what it reads', (t) => {
   t.is(expression(ROOT.withMetadata({ textScore: 2 })), 2);
 });
 
-for (const [name, type] of Object.entries({ $rand: Double, $createUUID: Binary, $createObjectId: ObjectId })) {
+for (const [name, type] of Object.entries({ $rand: Double, $currentDate: DateTime })) {
   test(`${name} gives a new value each time`, (t) => {
     const expression = compile({ [name]: {} });
     t.true(expression(ROOT) instanceof type);

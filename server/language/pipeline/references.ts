@@ -4,9 +4,9 @@ import type { Value } from '../../values/index.ts';
 import { childrenOf } from '../match/index.ts';
 import type { MatchNode } from '../match/index.ts';
 
-const RANDOM = ['$rand', '$sample', '$sampleRate', '$function', '$accumulator'];
+const UNREPEATABLE = ['$rand', '$currentDate', '$sample', '$sampleRate', '$function', '$accumulator'];
 /** These read a document without naming a path. */
-const OPAQUE = ['$$ROOT', '$$CURRENT', '$getField', '$meta', ...RANDOM];
+const OPAQUE = ['$$ROOT', '$$CURRENT', '$getField', '$meta', ...UNREPEATABLE];
 
 const firstPart = (path: string): string => path.split('.', 1)[0];
 
@@ -26,7 +26,7 @@ function dollarWords(spec: Value, words = new Set<string>()): Set<string> {
 /** Whether two runs may differ, when only these variables change between them. */
 export function variesBetweenRuns(spec: Value, variables: readonly string[]): boolean {
   const words = dollarWords(spec);
-  return RANDOM.some((name) => words.has(name)) || variables.some((name) => words.has(`$$${name}`));
+  return UNREPEATABLE.some((name) => words.has(name)) || variables.some((name) => words.has(`$$${name}`));
 }
 
 /** Whether the expression's value depends on nothing but variables. */

@@ -20,8 +20,7 @@ const NO_COMMAND: Runtime = {
   userRoles: [],
   apiStrict: false,
   random: unavailable,
-  newObjectId: unavailable,
-  newUuid: unavailable,
+  currentTime: unavailable,
   nextTimestamp: unavailable,
   checkInterrupt: () => undefined,
 };

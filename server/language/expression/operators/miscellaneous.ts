@@ -1,11 +1,13 @@
 import {
   Binary,
   Code,
+  DateTime,
   Double,
   MAX_ENVELOPED_DOCUMENT_BYTES,
   bsonSize,
   fail,
   isNullish,
+  notImplemented,
   typeName,
   utf8Length,
 } from '../../../values/index.ts';
@@ -20,7 +22,6 @@ const UNKNOWN_META = 17308;
 const BSON_SIZE_NOT_DOCUMENT = 31393;
 const BINARY_SIZE_WRONG_TYPE = 51276;
 const RAND_TAKES_NOTHING = 3040501;
-const UUID_TAKES_NOTHING = 10081901;
 
 const STABLE_METADATA = ['geoNearDistance', 'geoNearPoint', 'randVal', 'recordId', 'sortKey'];
 /** These keywords are outside the Stable API. */
@@ -74,13 +75,22 @@ function documentSize(value: MaybeValue, name: string): Value {
     : fail(Code.BSONObjectTooLarge, `${name}: the document is too large`);
 }
 
+const refused: Operator = (_argument, _compiler, name) => notImplemented(name);
+
 export const miscellaneousOperators: Operators = {
   $literal: constant,
   $const: constant,
   $meta: meta,
   $rand: generator(RAND_TAKES_NOTHING, (runtime) => new Double(runtime.random())),
-  $createObjectId: generator(Code.FailedToParse, (runtime) => runtime.newObjectId()),
-  $createUUID: generator(UUID_TAKES_NOTHING, (runtime) => runtime.newUuid()),
+  $currentDate: generator(Code.FailedToParse, (runtime) => new DateTime(runtime.currentTime())),
   $binarySize: unary(binarySize),
   $bsonSize: unary(documentSize),
+  $encStrContains: refused,
+  $encStrEndsWith: refused,
+  $encStrNormalizedEq: refused,
+  $encStrStartsWith: refused,
+  // The manual of 8.2 lists these, though their own pages date them to 8.3.
+  $similarityCosine: refused,
+  $similarityDotProduct: refused,
+  $similarityEuclidean: refused,
 };
