@@ -18,6 +18,7 @@ const ENTRIES = {
   'jest-preset': 'fixtures/runners/jest-preset.ts',
   'jest-environment': 'fixtures/runners/jest-environment.ts',
 };
+const DEFAULT_EXPORTS = { 'memory-server': 'MongoMemoryServer' };
 const COMMAND = 'server/cli/bin.ts';
 /** Development dependencies that are too large to install as they are. Each is minified into a file of its own. */
 const VENDORED = ['@mongodb-js/saslprep', 'decimal.js', 'quickjs-emscripten-core', 'snowball-stemmers'];
@@ -78,21 +79,21 @@ async function writeChunks() {
 }
 
 function writeEntry(name, source, exported) {
-  const names = exported.filter((key) => key !== 'default').join(', ');
-  const hasDefault = exported.includes('default');
+  const declarations = `'./types/${source.replace(/\.ts$/, '.js')}'`;
+  const types = `export * from ${declarations};\n`;
+  write(`${name}.d.cts`, types + (exported.includes('default') ? `export { default } from ${declarations};\n` : ''));
+  if (!Object.values(MANIFEST.exports).some((target) => target.import === `./dist/${name}.mjs`)) return;
+
+  // Resolvers disagree about the default import of a CommonJS module, so an ES module takes it by its other name.
+  const alias = name in DEFAULT_EXPORTS ? `export { ${DEFAULT_EXPORTS[name]} as default }` : '';
   const script = [
     "import { createRequire } from 'node:module';",
     `const entry = createRequire(import.meta.url)('./${name}.cjs');`,
-    `export const { ${names} } = entry;`,
-    hasDefault ? 'export default entry.default;' : '',
+    `export const { ${exported.filter((key) => key !== 'default').join(', ')} } = entry;`,
+    alias && `${alias};`,
   ];
   write(`${name}.mjs`, script.join('\n'));
-  const declarations = `'./types/${source.replace(/\.ts$/, '.js')}'`;
-  const types = `export * from ${declarations};\n`;
-  // To an ES module, the default import of a CommonJS one is the whole of it.
-  const esmDefault = `import entry from ${declarations};\nexport default entry.default;\n`;
-  write(`${name}.d.mts`, types + (hasDefault ? esmDefault : ''));
-  write(`${name}.d.cts`, types + (hasDefault ? `export { default } from ${declarations};\n` : ''));
+  write(`${name}.d.mts`, types + (alias && `${alias} from ${declarations};\n`));
 }
 
 /** The licence of each bundled package goes with its code. */

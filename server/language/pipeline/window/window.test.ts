@@ -89,7 +89,8 @@ test('range windows go by the value of the sort field', (t) => {
       times.map((time) => ({ t: time })),
       { $count: {}, window },
     );
-  t.deepEqual(count([1, 1, 2, 5], { range: [-1, 'current'] }), [2, 2, 3, 1]);
+  t.deepEqual(count([1, 1, 2, 5], { range: [-1, 0] }), [2, 2, 3, 1]);
+  t.deepEqual(count([1, 1, 2, 5], { range: [-1, 'current'] }), [1, 2, 3, 1]);
   t.deepEqual(count([day('01-31'), day('02-29'), day('03-01')], { range: [0, 1], unit: 'month' }), [2, 2, 1]);
 });
 
