@@ -125,3 +125,30 @@ test('the user write block refuses changes until it is lifted', async (t) => {
   await c.insertOne({});
   t.is(await c.countDocuments(), 2);
 });
+
+test("the command component's verbosity decides whether every command is logged", async (t) => {
+  const { db, engine } = await deploy(t);
+  const set = (logComponentVerbosity) => db.admin().command({ setParameter: 1, logComponentVerbosity });
+  const logsPing = async (comment) => {
+    await db.command({ ping: 1, comment });
+    return engine.monitor.log.all().some(({ attr }) => String(attr.command).includes(comment));
+  };
+  engine.monitor.slowMs = Infinity;
+  t.like(await set({ verbosity: 2, command: 0, storage: { journal: { verbosity: 1 } } }), { was: { verbosity: 0 } });
+  t.false(await logsPing('first'));
+  await set({ command: { verbosity: -1 } });
+  t.true(await logsPing('second'));
+  t.like(await db.admin().command({ getParameter: 1, logLevel: 1, logComponentVerbosity: 1 }), {
+    logLevel: 2,
+    logComponentVerbosity: { command: { verbosity: -1 }, storage: { verbosity: -1, journal: { verbosity: 1 } } },
+  });
+  await t.throwsAsync(set({ journal: 1 }), { codeName: 'BadValue' });
+});
+
+test('$listSampledQueries finds none, and runs only at the head of a pipeline on admin', async (t) => {
+  const { client, db } = await deploy(t);
+  const [admin, stage] = [client.db('admin'), { $listSampledQueries: { namespace: 'test.c' } }];
+  t.deepEqual(await admin.aggregate([stage]).toArray(), []);
+  await t.throwsAsync(admin.aggregate([{ $facet: { a: [stage] } }]).toArray(), { code: 40600 });
+  await t.throwsAsync(db.aggregate([stage]).toArray(), { codeName: 'InvalidNamespace' });
+});

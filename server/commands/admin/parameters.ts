@@ -22,6 +22,7 @@ import { VERSION } from '../connection/index.ts';
 import type { Engine } from '../engine.ts';
 import { GENERIC_FIELDS } from '../generic-fields.ts';
 import { watchExpiry } from '../indexes/expiry.ts';
+import { applyLevels, describeVerbosity, readLevels } from './log-verbosity.ts';
 import type { Parameters } from './parameter-values.ts';
 
 export const FEATURE_VERSION = VERSION.slice(0, 2).join('.');
@@ -89,6 +90,11 @@ const PARAMETERS: ReadonlyMap<string, Parameter> = new Map(
     enableTestCommands: fixed(true),
     featureCompatibilityVersion: fixed(Doc.of({ version: FEATURE_VERSION }), true),
     localLogicalSessionTimeoutMinutes: fixed(SESSION_TIMEOUT_MINUTES),
+    logComponentVerbosity: settable(
+      readLevels,
+      ({ parameters }) => describeVerbosity(parameters),
+      ({ parameters }, levels) => applyLevels(parameters, levels),
+    ),
     logLevel: kept('logLevel', atLeast(0)),
     maxBSONDepth: fixed(MAX_DEPTH),
     maxTransactionLockRequestTimeoutMillis: kept('maxTransactionLockRequestTimeoutMillis', atLeast(-1)),

@@ -6,6 +6,7 @@ import { indexStatsStage, planCacheStatsStage, querySettingsStage } from '../exp
 import {
   collStatsStage,
   currentOpStage,
+  listSampledQueriesStage,
   queryStatsStage,
   shardedDataDistributionStage,
 } from '../diagnostics/stages.ts';
@@ -22,6 +23,7 @@ export const SERVER_STAGES: ReadonlyMap<string, StageDefinition<AggregationHost>
     $listCatalog: listCatalogStage,
     $listClusterCatalog: listClusterCatalogStage,
     $listLocalSessions: listLocalSessionsStage,
+    $listSampledQueries: listSampledQueriesStage,
     $listSessions: listSessionsStage,
     $indexStats: indexStatsStage,
     $planCacheStats: planCacheStatsStage,

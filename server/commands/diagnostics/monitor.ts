@@ -178,7 +178,7 @@ export class Monitor {
     // Not the server's generator, whose seeded sequence must not depend on timing.
     const sampled = isSlow && Math.random() < this.sampleRate;
     const chosen = this.profiler?.observe(entry, operation, reply, sampled) ?? sampled;
-    if (!chosen && operation.engine.parameters.logLevel === 0) return;
+    if (!chosen && !operation.engine.parameters.logsEveryCommand) return;
     const { db, collection, command, planSummary, keysExamined, docsExamined, code, durationMs } = entry;
     const attr = { ns: namespaceOf(db, collection), command: startOfText(formatValue(command)), planSummary };
     const durationMillis = Math.floor(durationMs);

@@ -119,6 +119,18 @@ export const queryStatsStage: Definition = {
   },
 };
 
+export const listSampledQueriesStage: Definition = {
+  ...REPORTING,
+  collectionless: 'only',
+  compile(argument, context, name) {
+    checkOnAdmin(context, name);
+    const { namespace } = parseStageFields(argument, { namespace: field.string }, name);
+    if (namespace !== undefined) Namespace.parse(namespace);
+    // `configureQueryAnalyzer` is refused, so no query is ever sampled.
+    return { source: true, run: () => [] };
+  },
+};
+
 export const shardedDataDistributionStage: Definition = {
   compile: (_argument, _context, name) => fail(ONLY_ON_A_ROUTER, `${name} needs a sharded cluster`),
 };
