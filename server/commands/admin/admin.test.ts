@@ -1,5 +1,6 @@
 import test from 'ava';
 import { deploy, until } from '../../deployment.test-data.ts';
+import { Code } from '../../values/index.ts';
 import { applicationCommands } from '../table.ts';
 import { TOOL_COMMANDS } from './table.ts';
 import { ROUTER_COMMANDS, unsupportedCommands } from './unsupported.ts';
@@ -142,7 +143,7 @@ test("the command component's verbosity decides whether every command is logged"
     logLevel: 2,
     logComponentVerbosity: { command: { verbosity: -1 }, storage: { verbosity: -1, journal: { verbosity: 1 } } },
   });
-  await t.throwsAsync(set({ journal: 1 }), { codeName: 'BadValue' });
+  await t.throwsAsync(set({ journal: 1 }), { code: Code.BadValue });
 });
 
 test('$listSampledQueries finds none, and runs only at the head of a pipeline on admin', async (t) => {
@@ -150,5 +151,5 @@ test('$listSampledQueries finds none, and runs only at the head of a pipeline on
   const [admin, stage] = [client.db('admin'), { $listSampledQueries: { namespace: 'test.c' } }];
   t.deepEqual(await admin.aggregate([stage]).toArray(), []);
   await t.throwsAsync(admin.aggregate([{ $facet: { a: [stage] } }]).toArray(), { code: 40600 });
-  await t.throwsAsync(db.aggregate([stage]).toArray(), { codeName: 'InvalidNamespace' });
+  await t.throwsAsync(db.aggregate([stage]).toArray(), { code: Code.InvalidNamespace });
 });

@@ -45,7 +45,7 @@ function settable<T>(type: Field<T>, get: Parameter['get'], set: (engine: Engine
   };
 }
 
-function kept<K extends keyof Parameters>(
+function kept<K extends Exclude<keyof Parameters, 'componentLevels' | 'logsEveryCommand'>>(
   name: K,
   type: Field<Parameters[K]>,
   onChange?: (engine: Engine) => void,
