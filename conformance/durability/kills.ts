@@ -2,12 +2,13 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
+import { on, once } from 'node:events';
 import fs from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MongoClient } from 'mongodb';
 import type { Db } from 'mongodb';
+import { BUILT_COMMAND } from '../package/manifest.ts';
 import { WRITERS } from './workload.ts';
 
 export interface KillReport {
@@ -19,13 +20,18 @@ export interface KillReport {
   acknowledged: number;
 }
 
-const PATIENCE_MS = 20_000;
+const PATIENCE_MS = 60_000;
 const pause = (mostMs: number): Promise<void> => sleep(Math.random() * mostMs);
 
-/** Resolves when such a file appears or goes. */
-async function fileChanged(folder: string, pattern: RegExp): Promise<void> {
-  for await (const { filename } of fs.promises.watch(folder, { signal: AbortSignal.timeout(PATIENCE_MS) })) {
-    if (pattern.test(filename ?? '')) return;
+/** The file may be there already: on a busy machine the server can be quicker than the watch. */
+async function fileAppears(folder: string, pattern: RegExp): Promise<void> {
+  const watcher = fs.watch(folder);
+  try {
+    const changes = on(watcher, 'change', { signal: AbortSignal.timeout(PATIENCE_MS) });
+    if (fs.readdirSync(folder).some((name) => pattern.test(name))) return void (await changes.return!());
+    for await (const [, name] of changes) if (pattern.test(name ?? '')) return;
+  } finally {
+    watcher.close();
   }
 }
 
@@ -43,7 +49,7 @@ async function connect(uri: string): Promise<MongoClient> {
 /** The rounds take turns at these ways to choose the moment. */
 const MOMENTS: readonly ((folder: string, server: ChildProcess) => Promise<unknown>)[] = [
   () => pause(300),
-  (folder) => fileChanged(folder, /^dump-/).then(() => pause(20)),
+  (folder) => fileAppears(folder, /^dump-/).then(() => pause(20)),
   (_folder, server) =>
     pause(200)
       .then(() => server.kill('SIGTERM'))
@@ -55,16 +61,13 @@ class Trial {
   /** How many steps of each writer must be in the data. */
   private readonly promised = WRITERS.map(() => 0);
 
-  constructor(
-    private readonly command: readonly string[],
-    private readonly folder: string,
-  ) {}
+  constructor(private readonly folder: string) {}
 
   async killInRecovery(): Promise<void> {
     let listened = false;
     await this.withProcess(async (server) => {
       server.stdout!.on('data', () => (listened = true));
-      await fileChanged(this.folder, new RegExp(`^lock-${server.pid}-`));
+      await fileAppears(this.folder, new RegExp(`^lock-${server.pid}-`));
       await pause(40);
     });
     if (!listened) this.report.killsInRecovery++;
@@ -104,7 +107,7 @@ class Trial {
   }
 
   private async withProcess(use: (server: ChildProcess) => Promise<void>): Promise<void> {
-    const args = [...this.command, '--port', '0', '--dbpath', this.folder];
+    const args = [BUILT_COMMAND, '--port', '0', '--dbpath', this.folder];
     const server = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
     const closed = once(server, 'close');
     try {
@@ -118,16 +121,14 @@ class Trial {
 
 /**
  * Rejects as soon as something that was acknowledged is missing.
- * @param command the arguments that make Node.js run `mongolet`
  * @param folder exists, and is empty
  */
 export async function killRepeatedly(
-  command: readonly string[],
   folder: string,
   rounds: number,
   onRound?: (report: KillReport) => void,
 ): Promise<KillReport> {
-  const trial = new Trial(command, folder);
+  const trial = new Trial(folder);
   for (let round = 0; round < rounds; round++) {
     await trial.killUnderWrites(MOMENTS[round % MOMENTS.length]);
     if (round % 4 === 1) await trial.killInRecovery();

@@ -10,9 +10,8 @@ const ROUNDS_BETWEEN_REPORTS = 10;
 const rounds = Number(process.argv[2] ?? DEFAULT_ROUNDS);
 if (!Number.isInteger(rounds) || rounds < 1) throw new Error('Give the number of rounds');
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'mongolet-kills-'));
-const command = [path.join(import.meta.dirname, '../../dist/bin.cjs')];
 console.log(`${rounds} rounds in ${folder}`);
-const report = await killRepeatedly(command, folder, rounds, ({ killsUnderWrites }) => {
+const report = await killRepeatedly(folder, rounds, ({ killsUnderWrites }) => {
   if (killsUnderWrites % ROUNDS_BETWEEN_REPORTS === 0) console.log(`${killsUnderWrites} done`);
 });
 console.log('Nothing was lost:', report);

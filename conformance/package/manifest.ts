@@ -3,6 +3,9 @@ import path from 'node:path';
 
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 
+/** The `mongolet` command, as `npm run build` last made it. */
+export const BUILT_COMMAND = path.join(ROOT, 'dist/bin.cjs');
+
 export interface Manifest {
   name: string;
   version: string;

@@ -4,7 +4,7 @@ import test from 'ava';
 import { startServer } from '../../server/index.ts';
 import { OPERATORS } from '../../server/language/expression/table.ts';
 import { AREAS } from '../cases/index.ts';
-import { temporaryFolder } from '../support/certificate.ts';
+import { temporaryFolder } from '../support/temporary-folder.ts';
 import { startMongod } from '../targets/mongod.ts';
 import { targetsOf } from '../targets/target.ts';
 import { SERVER_WIDE, scenario, since } from './case.ts';

@@ -1,15 +1,9 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { ExecutionContext } from 'ava';
-
-export function temporaryFolder(t: ExecutionContext): string {
-  const folder = mkdtempSync(join(tmpdir(), 'Mongolet-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
+import { temporaryFolder } from './temporary-folder.ts';
 
 /** A certificate for `CN=me,O=Tests` that is its own authority. */
 export async function makeCertificate(

@@ -4,21 +4,23 @@ import fs from 'node:fs';
 import path from 'node:path';
 import test from 'ava';
 import { MongoClient } from 'mongodb';
-import { makeCertificate, temporaryFolder } from '../../conformance/support/certificate.ts';
+import { BUILT_COMMAND } from '../../conformance/package/manifest.ts';
+import { makeCertificate } from '../../conformance/support/certificate.ts';
+import { temporaryFolder } from '../../conformance/support/temporary-folder.ts';
 import { startServer } from '../index.ts';
 import { FLAGS, optionsOf, parseFlags } from './flags.ts';
 import { HELP } from './help.ts';
 import { startFromFlags } from './serve.ts';
 
-const BIN = ['--import=tsx', 'server/cli/bin.ts'];
-
 const mongolet = (...args) =>
   new Promise((resolve) =>
-    execFile(process.execPath, [...BIN, ...args], (error, out, err) => resolve({ code: error?.code ?? 0, out, err })),
+    execFile(process.execPath, [BUILT_COMMAND, ...args], (error, out, err) =>
+      resolve({ code: error?.code ?? 0, out, err }),
+    ),
   );
 
 async function start(t, ...args) {
-  const child = spawn(process.execPath, [...BIN, ...args]);
+  const child = spawn(process.execPath, [BUILT_COMMAND, ...args]);
   t.teardown(() => child.kill());
   let err = '';
   child.stderr.on('data', (chunk) => (err += chunk));

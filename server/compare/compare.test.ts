@@ -4,6 +4,7 @@ import { text } from 'node:stream/consumers';
 import test from 'ava';
 import { Double, Long, serialize } from 'bson';
 import { MongoClient } from 'mongodb';
+import { BUILT_COMMAND } from '../../conformance/package/manifest.ts';
 import { startServer } from '../index.ts';
 import { decodeDocument } from '../values/index.ts';
 import { compareReplies, describeDifference } from './index.ts';
@@ -149,18 +150,17 @@ test('a difference shows in a late batch, under a limit, in a closed cursor and 
   t.regex(reports[3], /^aggregate events\.0: value: expected .*"update".*got nothing$/);
 });
 
-function command(args, ...imports) {
-  const preloads = ['tsx', ...imports].map((name) => `--import=${name}`);
-  return spawn(process.execPath, [...preloads, 'server/cli/bin.ts', 'compare', ...args]);
-}
+const command = (args, program = [BUILT_COMMAND]) => spawn(process.execPath, [...program, 'compare', ...args]);
+
+/** Only the source lets a module reach in and break an operator. */
+const BROKEN_COMMAND = ['--import=tsx', '--import=./server/compare/broken-operator.test-data.ts', 'server/cli/bin.ts'];
 
 for (const [broken, exitCode, report] of [
   [false, 0, /^Against MongoDB .* 0 differed\n$/],
   [true, 1, /\$ceil.*\n {2}results\.0\.n: value: MongoDB gave 2\.0, Mongolet gave 1\.0\n.* 1 differed/],
 ] as const) {
   test(`the command exits with ${exitCode} when an operator is ${broken ? 'broken' : 'sound'}`, async (t) => {
-    const imports = broken ? ['./server/compare/broken-operator.test-data.ts'] : [];
-    const child = command(['--against', (await reference(t)).uri], ...imports);
+    const child = command(['--against', (await reference(t)).uri], broken ? BROKEN_COMMAND : undefined);
     t.teardown(() => child.kill());
     const [errors, exit] = [text(child.stderr), once(child, 'exit')];
     const client = new MongoClient(String(await once(child.stdout, 'data')).trim());

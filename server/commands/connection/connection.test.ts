@@ -4,7 +4,8 @@ import net from 'node:net';
 import { join } from 'node:path';
 import test from 'ava';
 import { MongoClient } from 'mongodb';
-import { makeCertificate, temporaryFolder } from '../../../conformance/support/certificate.ts';
+import { makeCertificate } from '../../../conformance/support/certificate.ts';
+import { temporaryFolder } from '../../../conformance/support/temporary-folder.ts';
 import { startServer } from '../../index.ts';
 
 const auth = { username: 'root', password: 'p@ss:/word' };
