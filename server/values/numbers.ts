@@ -25,6 +25,10 @@ export function isNaNValue(value: MaybeValue): boolean {
   return value instanceof Double ? Number.isNaN(value.value) : value instanceof Decimal && value.kind === 'nan';
 }
 
+export function isFiniteNumber(value: Numeric): boolean {
+  return value instanceof Decimal ? value.kind === 'finite' : Number.isFinite(toNumber(value));
+}
+
 /** A whole number as an int32 if it fits, else as an int64: the way MongoDB reports counts. */
 export function narrowestInteger(integer: number | bigint): number | bigint {
   return fitsInt32(integer) ? Number(integer) | 0 : BigInt(integer);

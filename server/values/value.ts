@@ -89,3 +89,9 @@ export function isTruthy(value: MaybeValue): boolean {
   if (value.type === Type.Double) return value.value !== 0;
   return value.type === Type.Decimal ? !value.isZero : value !== BSON_UNDEFINED;
 }
+
+/** The type that `$type` and `$convert` mean by a number. They number MinKey as a signed byte. */
+export function typeNumbered(number: number | undefined): Type | undefined {
+  if (number === -1) return Type.MinKey;
+  return number !== Type.MinKey && TYPE_NAMES.has(number as Type) ? (number as Type) : undefined;
+}

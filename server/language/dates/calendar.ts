@@ -76,7 +76,7 @@ export function daysInMonth(year: number, month: number): number {
   return dayNumber(year, month + 1, 1) - dayNumber(year, month, 1);
 }
 
-export function yearOf(day: number): number {
+function yearOf(day: number): number {
   const estimate = 1970 + Math.floor((day * 400) / DAYS_PER_CYCLE);
   if (day < startOfYear(estimate)) return estimate - 1;
   return day < startOfYear(estimate + 1) ? estimate : estimate + 1;

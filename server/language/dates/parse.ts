@@ -4,6 +4,7 @@
  * match wins, which is how `5.1.2020` is a date while `5.1.20` is a time.
  */
 import type { DateTime } from '../../values/index.ts';
+import { asciiLowerCase } from '../ascii.ts';
 import { MONDAY, SECOND, dayNumber, isoDayNumber } from './calendar.ts';
 import { COMPACT_TIME, HALF, HOUR, NOTATIONS } from './notations.ts';
 import { Reading, fractionMicros, monthNumber, zoneOffset } from './reading.ts';
@@ -173,8 +174,7 @@ export function parseDateString(text: string, zone = UTC): DateTime {
     return reading.toDate(reading.checkedDay(), zone);
   }
   if (text.length > MAX_LENGTH) reading.refuse('it is too long');
-  const lower = text
-    .replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase())
+  const lower = asciiLowerCase(text)
     .replace(/[\u00a0\u202f]/g, ' ')
     .replace(/^[\t-\r ]+|[\t-\r ]+$/g, '');
   for (let at = 0; at < lower.length;) at += readNext(reading, lower, at);

@@ -12,11 +12,14 @@ const NOT_A_DATE = 16006;
 const ZONE_NOT_A_STRING = 40517;
 
 /** A date, or the time that a timestamp or an ObjectId holds. */
-export function dateOperand(value: MaybeValue, name: string, code = NOT_A_DATE): DateTime {
+export function dateIn(value: MaybeValue): DateTime | undefined {
   if (value instanceof DateTime) return value;
   if (value instanceof Timestamp) return new DateTime(value.seconds * SECOND);
-  if (value instanceof ObjectId) return new DateTime(value.high * SECOND);
-  return fail(code, `${name} can't convert from BSON type ${typeName(value)} to Date`);
+  return value instanceof ObjectId ? new DateTime(value.high * SECOND) : undefined;
+}
+
+export function dateOperand(value: MaybeValue, name: string, code = NOT_A_DATE): DateTime {
+  return dateIn(value) ?? fail(code, `${name} can't convert from BSON type ${typeName(value)} to Date`);
 }
 
 export function zoneSetting(operand: Value | undefined, compiler: OperandCompiler): Setting<TimeZone> {

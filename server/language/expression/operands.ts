@@ -54,6 +54,12 @@ export function int32Operand(value: MaybeValue, operand: Int32Operand, name: str
   return fail(operand.notInt32, `${subject} must be representable as a 32-bit integer: ${formatValue(value)}`);
 }
 
+/** The start or the end of a search, as in `$indexOfArray`. */
+export function searchBound(value: MaybeValue, codes: { notInt32: number; negative: number }, name: string): number {
+  const bound = exactInt32(value) ?? fail(codes.notInt32, `${name} needs a whole index, not ${formatValue(value)}`);
+  return bound >= 0 ? bound : fail(codes.negative, `${name} needs an index of at least 0, not ${bound}`);
+}
+
 /** Any number as an int64. A double is cut and must fit; a decimal is rounded, and is the least int64 if it does not. */
 export function coerceToInt64(value: MaybeValue): bigint {
   if (!isNumeric(value)) fail(NOT_COERCIBLE_TO_LONG, `can't convert from BSON type ${typeName(value)} to long`);

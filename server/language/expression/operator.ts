@@ -1,5 +1,5 @@
-import { fail, isArray } from '../../values/index.ts';
-import type { Doc, MaybeValue, Value } from '../../values/index.ts';
+import { Doc, fail, isArray } from '../../values/index.ts';
+import type { MaybeValue, Value } from '../../values/index.ts';
 import type { QueryContext, Variable } from '../context.ts';
 
 /** A compiled expression. `root` is `$$ROOT`, and `undefined` is a missing result. */
@@ -29,6 +29,10 @@ export type Operators = Readonly<Record<string, Operator>>;
 
 const WRONG_OPERAND_COUNT = 16020;
 const OPERAND_COUNT_OUT_OF_RANGE = 28667;
+
+/** Whether the value is `{ $operator: … }`. */
+export const isOperatorCall = (spec: Value): boolean =>
+  spec instanceof Doc && spec.size > 0 && spec.keys[0].startsWith('$');
 
 export function constant(value: MaybeValue): Expression {
   return Object.assign(() => value, { constant: { value } });

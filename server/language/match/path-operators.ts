@@ -4,7 +4,6 @@ import {
   Code,
   Doc,
   Regex,
-  TYPE_NAMES,
   Type,
   exactInt32,
   exactInt64,
@@ -13,6 +12,7 @@ import {
   isArray,
   isNumeric,
   isTruthy,
+  typeNumbered,
 } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
 import { compileRegex } from '../regex/index.ts';
@@ -26,8 +26,6 @@ import { typesNamed } from './type-names.ts';
 
 const OPTIONS_BEFORE_FLAGGED_REGEX = 51074;
 const OPTIONS_AFTER_FLAGGED_REGEX = 51075;
-/** `$type` numbers MinKey as a signed byte. */
-const MIN_KEY_NUMBER = -1;
 
 const badValue = (message: string): never => fail(Code.BadValue, message);
 
@@ -104,10 +102,10 @@ const exists: PathOperator = (operand, { path }) =>
 function typesOf(alias: Value): readonly Type[] {
   if (typeof alias === 'string') return typesNamed(alias);
   if (!isNumeric(alias)) fail(Code.TypeMismatch, 'type must be represented as a number or a string');
-  const number = exactInt32(alias);
-  if (number === MIN_KEY_NUMBER) return [Type.MinKey];
-  const known = number !== Type.Missing && number !== Type.MinKey && TYPE_NAMES.has(number as Type);
-  return known ? [number as Type] : badValue(`Invalid numerical type code: ${formatValue(alias)}`);
+  const known = typeNumbered(exactInt32(alias));
+  return known !== undefined && known !== Type.Missing
+    ? [known]
+    : badValue(`Invalid numerical type code: ${formatValue(alias)}`);
 }
 
 const type: PathOperator = (operand, { path }) => {

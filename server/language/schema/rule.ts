@@ -57,7 +57,7 @@ export function malformed(name: string, complaint: string): never {
   return fail(Code.FailedToParse, `$jsonSchema keyword '${name}' ${complaint}`);
 }
 
-export function countOperand(operand: Value, name: string): number {
+function countOperand(operand: Value, name: string): number {
   const count = exactInt64(operand) ?? -1n;
   return count >= 0n ? Number(count) : malformed(name, 'must be a non-negative integer');
 }

@@ -1,5 +1,6 @@
 import { Code, fail, Regex, compareNumbers, isNumeric, isZero, modulo, toDecimal } from '../../values/index.ts';
 import type { Numeric } from '../../values/index.ts';
+import { countCodePoints } from '../code-points.ts';
 import { comparisonTest, regexTest } from '../match/comparison-tests.ts';
 import type { Comparison } from '../match/node.ts';
 import { countBound, malformed, wrongType } from './rule.ts';
@@ -56,13 +57,7 @@ const pattern: Keyword<string> = (operand, { name, specifiedAs, progress }) => (
   explain: (consideredValue) => ({ specifiedAs, reason: 'regular expression did not match', consideredValue }),
 });
 
-function codePointCount(text: string): number {
-  let count = 0;
-  for (let i = 0; i < text.length; i += text.codePointAt(i)! > 0xffff ? 2 : 1) count++;
-  return count;
-}
-
-const length = countBound(codePointCount, (consideredValue) => ({
+const length = countBound(countCodePoints, (consideredValue) => ({
   reason: 'specified string length was not satisfied',
   consideredValue,
 }));

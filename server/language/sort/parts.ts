@@ -1,16 +1,6 @@
-import {
-  Code,
-  Double,
-  Doc,
-  Decimal,
-  compareNumbers,
-  fail,
-  formatValue,
-  isNumeric,
-  parseFieldPath,
-  toNumber,
-} from '../../values/index.ts';
-import type { Numeric, Path, Value } from '../../values/index.ts';
+import { Code, Doc, fail, formatValue, isNumeric, parseFieldPath } from '../../values/index.ts';
+import type { Path, Value } from '../../values/index.ts';
+import { field } from '../fields.ts';
 
 /** One field of a sort: a path, or a `$meta` name, which always sorts its highest value first. */
 export type SortPart =
@@ -34,12 +24,6 @@ const SORTABLE_METADATA: ReadonlySet<Value> = new Set([
   'score',
 ]);
 
-/** A double is cut to a whole number, but a decimal is rounded, half to even. */
-function roundsToOne(value: Numeric, sign: 1 | -1): boolean {
-  if (!(value instanceof Decimal)) return Math.trunc(toNumber(value)) === sign;
-  return compareNumbers(value, new Double(sign - 0.5)) > 0 && compareNumbers(value, new Double(sign + 0.5)) < 0;
-}
-
 function parseMeta(spec: Doc): SortPart {
   if (spec.keys[0] !== '$meta') fail(NOT_META, '$meta is the only expression that a sort can use');
   if (spec.size > 1) fail(Code.FailedToParse, 'A $meta sort key cannot have further fields');
@@ -51,8 +35,8 @@ function parseMeta(spec: Doc): SortPart {
 function parsePart(name: string, order: Value): SortPart {
   if (order instanceof Doc) return parseMeta(order);
   if (!isNumeric(order)) fail(ILLEGAL_KEY, `Illegal key in $sort specification: ${name}: ${formatValue(order)}`);
-  const direction = toNumber(order) < 0 ? -1 : 1;
-  if (!roundsToOne(order, direction)) {
+  const direction = field.integer(order, name);
+  if (direction !== 1 && direction !== -1) {
     fail(ILLEGAL_DIRECTION, '$sort key ordering must be 1 (for ascending) or -1 (for descending)');
   }
   return { path: parseFieldPath(name), direction };

@@ -1,9 +1,10 @@
 // Which strings of a document a text index covers, and what each of their terms scores.
 import { Doc, fail, isArray } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+import { asciiLowerCase } from '../ascii.ts';
 import { NO_LANGUAGE, languageNamed } from './languages.ts';
 import type { Language } from './languages.ts';
-import { asciiLowerCase, termsOf } from './tokens.ts';
+import { termsOf } from './tokens.ts';
 
 const OVERRIDE_NOT_STRING = 17261;
 const UNKNOWN_OVERRIDE = 17262;

@@ -1,4 +1,5 @@
 // From text to terms. A word is lower-cased, dropped if it is a stop word, stemmed, and only then loses its diacritics.
+import { asciiLowerCase, isAscii } from '../ascii.ts';
 import type { Language } from './languages.ts';
 
 export interface TextRules {
@@ -25,10 +26,6 @@ function wordsOf(text: string, language: Language, version: number): string[] {
   const { english, other } = version < UNICODE_VERSION ? patterns.ascii : patterns.unicode;
   return text.match(language.name === 'english' ? english : other) ?? [];
 }
-
-const isAscii = (text: string): boolean => !/[\u0080-\uffff]/.test(text);
-
-export const asciiLowerCase = (text: string): string => text.replace(/[A-Z]+/g, (run) => run.toLowerCase());
 
 /** Unicode's simple case folding, which keeps to one character. The dotted and dotless i fold only in Turkish. */
 function foldCharacter(character: string): string {

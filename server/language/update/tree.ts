@@ -23,7 +23,7 @@ export interface Step {
 }
 
 /** The order in which fields are updated, and so created: numbers by value, and other names by code point. */
-export function compareFieldNames(a: string, b: string): number {
+function compareFieldNames(a: string, b: string): number {
   const numeric = arrayIndexOf(a) !== undefined && arrayIndexOf(b) !== undefined;
   return (numeric ? a.length - b.length : 0) || compareStrings(a, b);
 }

@@ -6,7 +6,6 @@ import {
   Double,
   ObjectId,
   TYPE_NAMES,
-  Timestamp,
   Type,
   fail,
   fitsInt32,
@@ -22,6 +21,7 @@ import {
 } from '../../../values/index.ts';
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import { formatIsoDate, parseDateString } from '../../dates/index.ts';
+import { dateIn } from '../date-operands.ts';
 import {
   binaryToDouble,
   binaryToInteger,
@@ -101,12 +101,10 @@ const toText: Converter = (value, options) => {
 };
 
 const toDate: Converter = (value) => {
-  if (value instanceof DateTime) return value;
   if (typeof value === 'string') return parseDateString(value);
-  if (value instanceof ObjectId) return new DateTime(value.high * 1000);
-  if (value instanceof Timestamp) return new DateTime(value.seconds * 1000);
+  if (!isNumeric(value)) return dateIn(value);
   // An int32 is refused: it could reach only the weeks around 1970.
-  if (typeof value === 'number' || !isNumeric(value)) return undefined;
+  if (typeof value === 'number') return undefined;
   return new DateTime(roundToInt64(value, 'truncate') ?? outOfRange(value));
 };
 

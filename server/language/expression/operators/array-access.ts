@@ -1,7 +1,7 @@
 // The operators that measure an array, search it, or take a part of it.
 import { ValueSet, fail, isArray, isNullish, valuesEqual } from '../../../values/index.ts';
 import type { Collator, MaybeValue, Value } from '../../../values/index.ts';
-import { arrayOperand, int32Operand } from '../operands.ts';
+import { arrayOperand, int32Operand, searchBound } from '../operands.ts';
 import type { Int32Operand } from '../operands.ts';
 import { binary, compileOperands, unary } from '../operator.ts';
 import type { Operator, Operators } from '../operator.ts';
@@ -13,12 +13,11 @@ const SLICE_COUNT_NOT_POSITIVE = 28729;
 const IN_NOT_ARRAY = 40081;
 const INDEX_OF_CONSTANT_NOT_ARRAY = 50809;
 const INDEX_OF_NOT_ARRAY = 40090;
-const NEGATIVE_SEARCH_BOUND = 9711601;
 
 const INDEX: Int32Operand = { role: 'index', notNumeric: 28690, notInt32: 28691 };
 const SLICE_SECOND: Int32Operand = { role: 'second argument', notNumeric: 28725, notInt32: 28726 };
 const SLICE_THIRD: Int32Operand = { role: 'third argument', notNumeric: 28727, notInt32: 28728 };
-const SEARCH_BOUND: Int32Operand = { role: 'start or end', notNumeric: 9711600, notInt32: 9711600 };
+const SEARCH_BOUND = { notInt32: 9711600, negative: 9711601 };
 
 /** Up to this length, comparing each element beats hashing. */
 export const SHORT_ARRAY = 16;
@@ -53,11 +52,6 @@ const inOperator: Operator = (argument, compiler, name) => {
   };
 };
 
-function searchBound(value: MaybeValue, name: string): number {
-  const bound = int32Operand(value, SEARCH_BOUND, name);
-  return bound >= 0 ? bound : fail(NEGATIVE_SEARCH_BOUND, `${name} requires a nonnegative index, found: ${bound}`);
-}
-
 const indexOfArray: Operator = (argument, compiler, name) => {
   const [array, sought, start, end] = compileOperands(argument, compiler, name, 2, 4);
   const { collator } = compiler.context;
@@ -70,8 +64,8 @@ const indexOfArray: Operator = (argument, compiler, name) => {
     if (isNullish(value)) return null;
     const items = arrayOperand(value, INDEX_OF_NOT_ARRAY, name);
     const target = sought(root);
-    const from = start ? searchBound(start(root), name) : 0;
-    const to = end ? Math.min(searchBound(end(root), name), items.length) : items.length;
+    const from = start ? searchBound(start(root), SEARCH_BOUND, name) : 0;
+    const to = end ? Math.min(searchBound(end(root), SEARCH_BOUND, name), items.length) : items.length;
     return indexOfValue(items, target, collator, from, to);
   };
 };

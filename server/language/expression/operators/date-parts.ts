@@ -7,7 +7,7 @@ import type { WallTime } from '../../dates/calendar.ts';
 import { instantOf, wallTime } from '../../dates/zones.ts';
 import { dateOperand, zoneSetting } from '../date-operands.ts';
 import { readNamedArguments } from '../named-arguments.ts';
-import { unary } from '../operator.ts';
+import { isOperatorCall, unary } from '../operator.ts';
 import type { Operator, Operators } from '../operator.ts';
 import { checkConstantSettings, readSetting } from '../settings.ts';
 
@@ -29,7 +29,7 @@ const PART_ARGUMENTS = {
 
 /** The argument is a date, a list of one date, or `{ date, timezone }`. */
 function readDateAndZone(argument: Value, name: string): { date: Value; timezone?: Value } {
-  if (argument instanceof Doc && !argument.keys[0]?.startsWith('$')) {
+  if (argument instanceof Doc && !isOperatorCall(argument)) {
     return readNamedArguments(argument, name, PART_ARGUMENTS);
   }
   if (!isArray(argument)) return { date: argument };

@@ -2,7 +2,7 @@ import { Doc, DocBuilder, Shape, fail, formatValue, isArray, isNullish, typeName
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import { readNamedArguments } from '../named-arguments.ts';
 import { arrayOperand, documentOperand } from '../operands.ts';
-import { compileOperands, constant, unary } from '../operator.ts';
+import { compileOperands, constant, isOperatorCall, unary } from '../operator.ts';
 import type { Expression, OperandCompiler, Operator, Operators } from '../operator.ts';
 
 const PAIRS_NOT_ARRAY = 40386;
@@ -98,8 +98,6 @@ const mergeObjects: Operator = (argument, compiler, name) => {
     return builder.build();
   };
 };
-
-const isOperatorCall = (spec: Value): boolean => spec instanceof Doc && spec.size > 0 && spec.keys[0].startsWith('$');
 
 const getField: Operator = (argument, compiler, name) => {
   const spec =

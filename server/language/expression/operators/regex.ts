@@ -1,8 +1,8 @@
 import { Doc, Regex, fail, isNullish, typeName } from '../../../values/index.ts';
 import type { MaybeValue, Value } from '../../../values/index.ts';
+import { countCodePoints, unitsAt } from '../../code-points.ts';
 import { RegexError, compileRegex } from '../../regex/index.ts';
 import type { CompiledRegex, RegexMatch } from '../../regex/index.ts';
-import { countCodePoints, unitsAt } from '../code-points.ts';
 import { ELEMENT_BYTES, StepCounter } from '../limits.ts';
 import { readNamedArguments } from '../named-arguments.ts';
 import { nullableString } from '../operands.ts';

@@ -1,17 +1,15 @@
 // String operators that count bytes or code points.
-import { exactInt32, fail, formatValue, isNullish, isNumeric, typeName, utf8Length } from '../../../values/index.ts';
+import { fail, isNullish, isNumeric, typeName, utf8Length } from '../../../values/index.ts';
 import type { MaybeValue } from '../../../values/index.ts';
-import { countCodePoints, skipCodePoints } from '../code-points.ts';
+import { countCodePoints, skipCodePoints } from '../../code-points.ts';
 import { coerceToString } from '../coercion.ts';
-import { coerceToInt64, int32Operand, stringOperand } from '../operands.ts';
+import { coerceToInt64, int32Operand, searchBound, stringOperand } from '../operands.ts';
 import type { Int32Operand } from '../operands.ts';
 import { compileOperands, unary } from '../operator.ts';
 import type { Operator, Operators } from '../operator.ts';
 
 const BYTE_LENGTH_OF_NON_STRING = 34473;
 const CODE_POINT_LENGTH_OF_NON_STRING = 34471;
-const BOUND_NOT_AN_INTEGER = 40096;
-const BOUND_NEGATIVE = 40097;
 const BYTE_START_NOT_NUMERIC = 16034;
 const BYTE_COUNT_NOT_NUMERIC = 16035;
 const BYTE_START_NEGATIVE = 50752;
@@ -19,14 +17,9 @@ const STARTS_INSIDE_CHARACTER = 28656;
 const ENDS_INSIDE_CHARACTER = 28657;
 const CODE_POINT_COUNT_NEGATIVE = 34454;
 const CODE_POINT_START_NEGATIVE = 34455;
+const SEARCH_BOUND = { notInt32: 40096, negative: 40097 };
 const CODE_POINT_START: Int32Operand = { role: 'starting index', notNumeric: 34450, notInt32: 34451 };
 const CODE_POINT_COUNT: Int32Operand = { role: 'length', notNumeric: 34452, notInt32: 34453 };
-
-function searchBound(value: MaybeValue, name: string): number {
-  const bound =
-    exactInt32(value) ?? fail(BOUND_NOT_AN_INTEGER, `${name} needs a whole index, not ${formatValue(value)}`);
-  return bound >= 0 ? bound : fail(BOUND_NEGATIVE, `${name} needs an index of at least 0, not ${bound}`);
-}
 
 type Search = (text: string, sought: string, start: number, end: number) => number;
 
@@ -40,8 +33,8 @@ function searching(search: Search, codes: { text: number; sought: number }): Ope
       return search(
         stringOperand(value, codes.text, name, 'first argument'),
         stringOperand(substring(root), codes.sought, name, 'second argument'),
-        operands.length > 2 ? searchBound(start(root), name) : 0,
-        operands.length > 3 ? searchBound(end(root), name) : Infinity,
+        operands.length > 2 ? searchBound(start(root), SEARCH_BOUND, name) : 0,
+        operands.length > 3 ? searchBound(end(root), SEARCH_BOUND, name) : Infinity,
       );
     };
   };

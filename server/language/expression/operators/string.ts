@@ -1,7 +1,8 @@
 // String operators that join, split and rewrite. None of them follows a collation.
 import { compareStrings, fail, isNullish } from '../../../values/index.ts';
 import type { Doc, MaybeValue } from '../../../values/index.ts';
-import { unitsAt } from '../code-points.ts';
+import { asciiLowerCase, asciiUpperCase } from '../../ascii.ts';
+import { unitsAt } from '../../code-points.ts';
 import { coerceToString } from '../coercion.ts';
 import { ELEMENT_BYTES, checkMemory, checkStringBytes, checkStringLength } from '../limits.ts';
 import { readNamedArguments } from '../named-arguments.ts';
@@ -44,15 +45,7 @@ const $split = binary((input, delimiter, name) => {
   return pieces;
 });
 
-// MongoDB changes the case of ASCII letters only.
-const NOT_ASCII = /[\u0080-\uffff]/;
-const upper = (text: string): string => text.toUpperCase();
-const lower = (text: string): string => text.toLowerCase();
-
-function withCase(value: MaybeValue, change: (text: string) => string): string {
-  const text = coerceToString(value);
-  return NOT_ASCII.test(text) ? text.replace(/[a-zA-Z]+/g, change) : change(text);
-}
+const upper = (value: MaybeValue): string => asciiUpperCase(coerceToString(value));
 
 const WHITESPACE = '\0\t\n\v\f\r \u00a0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a';
 
@@ -135,9 +128,9 @@ function replacing(replace: (text: string, find: string, replacement: string) =>
 export const stringOperators: Operators = {
   $concat,
   $split,
-  $toLower: unary((value) => withCase(value, lower)),
-  $toUpper: unary((value) => withCase(value, upper)),
-  $strcasecmp: binary((left, right) => compareStrings(withCase(left, upper), withCase(right, upper))),
+  $toLower: unary((value) => asciiLowerCase(coerceToString(value))),
+  $toUpper: unary(upper),
+  $strcasecmp: binary((left, right) => compareStrings(upper(left), upper(right))),
   $trim: trimming('both'),
   $ltrim: trimming('start'),
   $rtrim: trimming('end'),

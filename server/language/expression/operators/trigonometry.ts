@@ -3,12 +3,13 @@ import {
   Double,
   compareNumbers,
   decimalFunctions,
+  doubleFunctions,
   fail,
   formatValue,
+  isFiniteNumber,
   isNaNValue,
   isNullish,
   multiplyDecimals,
-  doubleFunctions,
   parseDecimal,
   toDecimal,
   toNumber,
@@ -27,10 +28,7 @@ interface Domain {
   contains(value: Numeric): boolean;
 }
 
-const FINITE: Domain = {
-  notation: '(-inf,inf)',
-  contains: (value) => (value instanceof Decimal ? value.kind === 'finite' : Number.isFinite(toNumber(value))),
-};
+const FINITE: Domain = { notation: '(-inf,inf)', contains: isFiniteNumber };
 const WITHIN_ONE: Domain = {
   notation: '[-1,1]',
   contains: (value) => compareNumbers(value, -1) >= 0 && compareNumbers(value, 1) <= 0,

@@ -13,6 +13,7 @@ import {
   isNullish,
   isNumeric,
   typeName,
+  typeNumbered,
 } from '../../../values/index.ts';
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import { BYTE_ORDERS, FORMATS } from '../conversion/binary.ts';
@@ -33,8 +34,6 @@ const BYTE_ORDER = { option: 'byteOrder', choices: BYTE_ORDERS, notString: 91300
 const LAST_STANDARD_SUBTYPE = 9;
 const FIRST_USER_SUBTYPE = 128;
 const LAST_USER_SUBTYPE = 255;
-/** `to` numbers MinKey as a signed byte. */
-const MIN_KEY_NUMBER = -1;
 
 const CONVERT = {
   notDocument: Code.FailedToParse,
@@ -47,12 +46,9 @@ const TYPES_BY_NAME: ReadonlyMap<string, Type> = new Map([...TYPE_NAMES].map(([t
 
 function readTargetType(to: MaybeValue): Type {
   if (typeof to === 'string') return TYPES_BY_NAME.get(to) ?? fail(Code.BadValue, `Unknown type name: ${to}`);
-  const number = exactInt32(to);
-  if (number === MIN_KEY_NUMBER) return Type.MinKey;
-  if (number !== Type.MinKey && TYPE_NAMES.has(number as Type)) return number as Type;
-  return fail(
-    Code.FailedToParse,
-    `$convert's 'to' argument must name or number a BSON type, but is ${formatValue(to)}`,
+  return (
+    typeNumbered(exactInt32(to)) ??
+    fail(Code.FailedToParse, `$convert's 'to' argument must name or number a BSON type, but is ${formatValue(to)}`)
   );
 }
 

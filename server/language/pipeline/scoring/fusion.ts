@@ -2,7 +2,16 @@
  * What $rankFusion and $scoreFusion share. Each runs named pipelines on the stage's own collection, notes what
  * each pipeline says of each document, and gives every document once, best combined score first.
  */
-import { Code, Doc, ValueMap, checkFieldName, fail, isNumeric, toNumber } from '../../../values/index.ts';
+import {
+  Code,
+  Doc,
+  ValueMap,
+  checkFieldName,
+  compareStrings,
+  fail,
+  isNumeric,
+  toNumber,
+} from '../../../values/index.ts';
 import type { Value } from '../../../values/index.ts';
 import { field } from '../../fields.ts';
 import { compileSort } from '../../sort/index.ts';
@@ -96,7 +105,7 @@ export function compileInputs(
   const weightOf = readWeights(weights ?? Doc.EMPTY, pipelines);
   const source = context.host.open(context);
   return compiled
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .sort((a, b) => compareStrings(a.name, b.name))
     .map(({ name, pipeline }) => {
       const plan = source.plan(pipeline.stages);
       return { name, pipeline, weight: weightOf.get(name) ?? 1, run: () => plan.run() };

@@ -4,6 +4,7 @@ import type { Value } from '../../../values/index.ts';
 import type { Accumulation, Accumulator } from '../../accumulator/accumulator.ts';
 import { ACCUMULATORS } from '../../accumulator/table.ts';
 import type { QueryContext } from '../../context.ts';
+import { isOperatorCall } from '../../expression/operator.ts';
 
 const UNKNOWN_ACCUMULATOR = 15952;
 const NOT_AN_ACCUMULATOR = 40234;
@@ -14,9 +15,6 @@ const NOT_ONE_ACCUMULATOR = 40238;
 
 /** What a bucket holds when the stage names no output. */
 export const COUNT_OUTPUT = Doc.of({ count: Doc.of({ $sum: 1 }) });
-
-/** Whether the value is `{ $operator: … }`. */
-export const isOperatorCall = (spec: Value): boolean => spec instanceof Doc && spec.keys[0]?.startsWith('$');
 
 /** Whether the value is a path or an operator, which is all that some stages accept as an expression. */
 export const isPathOrOperator = (spec: Value): boolean =>

@@ -1,5 +1,5 @@
 import { Doc, fail, narrowestInteger } from '../../../values/index.ts';
-import { PAUSE } from '../../stream.ts';
+import { lengthOf } from '../../stream.ts';
 import type { StageDefinition } from '../stage.ts';
 
 const NOT_A_STRING = 40156;
@@ -20,11 +20,7 @@ export const countStage: StageDefinition = {
     if (name === '_id') fail(NAMED_ID, "the count field cannot be '_id'");
     return {
       *run(input) {
-        let count = 0;
-        for (const doc of input) {
-          if (doc === PAUSE) yield PAUSE;
-          else count++;
-        }
+        const count = yield* lengthOf(input);
         if (count > 0) yield Doc.EMPTY.with(name, narrowestInteger(count));
       },
     };

@@ -14,6 +14,7 @@ export const documentsStage: StageDefinition = {
   collectionless: 'only',
   notIn: ['facet'],
   compile(argument, context, name) {
+    // MongoDB reads the argument as a field of a $project, and so has that stage's codes.
     if (argument instanceof Doc && argument.size === 0)
       fail(EMPTY_OBJECT, `${name} takes an array, not an empty object`);
     if (argument instanceof Doc && argument.keys[0].startsWith('$') && !OPERATORS.has(argument.keys[0])) {

@@ -2,17 +2,12 @@ import { Doc, Shape, ValueMap, fail, isNumeric } from '../../../values/index.ts'
 import type { MaybeValue, Value } from '../../../values/index.ts';
 import type { Accumulation } from '../../accumulator/accumulator.ts';
 import { compileExpression } from '../../expression/compile.ts';
+import { isOperatorCall } from '../../expression/operator.ts';
 import { streamInAnyOrder } from '../../shuffle.ts';
 import { PAUSE, collect, mapStream, streamOf } from '../../stream.ts';
 import { metered, spillMeter } from '../memory.ts';
 import type { PipelineContext, Stage, StageDefinition } from '../stage.ts';
-import {
-  COUNT_OUTPUT,
-  compileAccumulatedField,
-  isOperatorCall,
-  isPathOrOperator,
-  resultOf,
-} from './accumulated-fields.ts';
+import { COUNT_OUTPUT, compileAccumulatedField, isPathOrOperator, resultOf } from './accumulated-fields.ts';
 import { sortBy } from './sort.ts';
 
 const BAD_SPEC = 15947;

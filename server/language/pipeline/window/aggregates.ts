@@ -19,6 +19,7 @@ import { ACCUMULATORS } from '../../accumulator/table.ts';
 import { compileExpression } from '../../expression/compile.ts';
 import { StepCounter } from '../../expression/limits.ts';
 import { readNamedArguments } from '../../expression/named-arguments.ts';
+import { isOperatorCall } from '../../expression/operator.ts';
 import { compileWindow } from './bounds.ts';
 import type { Window } from './bounds.ts';
 import { malformed, plainArguments } from './function.ts';
@@ -128,7 +129,7 @@ function slidingScaler(read: (doc: Doc) => Numeric, min: Numeric, max: Numeric):
 
 const minMaxScaler: WindowOperator = (call) => {
   const { name, argument, context } = call;
-  const named = argument instanceof Doc && !argument.keys[0]?.startsWith('$');
+  const named = argument instanceof Doc && !isOperatorCall(argument);
   const { input, min = 0, max = 1 } = named ? readNamedArguments(argument, name, SCALER) : { input: argument };
   const [low, high] = [min, max].map((spec: Value) => {
     const limit = compileExpression(spec, context).constant?.value;

@@ -9,6 +9,7 @@ import {
   compareValues,
   divide,
   fitsInt64,
+  isFiniteNumber,
   isNaNValue,
   isNullish,
   isNumeric,
@@ -51,10 +52,6 @@ export function slide<T>(window: Window, read: (doc: Doc) => T, create: () => Sl
       return state.result(partition[index]);
     };
   };
-}
-
-export function isFiniteNumber(value: Numeric): boolean {
-  return value instanceof Decimal ? value.kind === 'finite' : Number.isFinite(toNumber(value));
 }
 
 /** Infinities and NaNs are counted rather than added, since they could not be subtracted again. */

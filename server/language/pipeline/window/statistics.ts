@@ -1,7 +1,17 @@
 // Welford's updates for variance and covariance, which can also be run backwards.
-import { Double, divide, isArray, isNaNValue, isNumeric, multiply, subtract, toNumber } from '../../../values/index.ts';
+import {
+  Double,
+  divide,
+  isArray,
+  isFiniteNumber,
+  isNaNValue,
+  isNumeric,
+  multiply,
+  subtract,
+  toNumber,
+} from '../../../values/index.ts';
 import type { MaybeValue, Numeric, Value } from '../../../values/index.ts';
-import { SlidingSum, isFiniteNumber } from './sliding.ts';
+import { SlidingSum } from './sliding.ts';
 import type { Sliding } from './sliding.ts';
 
 export class SlidingDeviation implements Sliding {
