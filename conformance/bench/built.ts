@@ -1,4 +1,4 @@
-import type { Db } from 'mongodb';
+import type { MongoClient } from 'mongodb';
 import type * as Mongolet from '../../server/index.ts';
 
 /** In a variable, so that the type checker needs no build. */
@@ -8,5 +8,4 @@ const PACKAGE = 'mongolet';
 export const importMongolet = (): Promise<typeof Mongolet> => import(PACKAGE);
 
 /** The paired driver has the official one's interface, so one piece of code drives both. */
-export const pairedDb = (client: ReturnType<Mongolet.Server['client']>, name = 'bench'): Db =>
-  client.db(name) as unknown as Db;
+export const pairedClient = (server: Mongolet.Server): MongoClient => server.client() as unknown as MongoClient;

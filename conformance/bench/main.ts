@@ -42,8 +42,10 @@ const rig = new Rig(options);
 const results: Result[] = [];
 for (const row of ROWS.filter(({ name }) => named.length === 0 || named.includes(name))) {
   const start = performance.now();
-  results.push(...(await row.measure(rig)));
-  console.error(`${row.name}: ${Math.round((performance.now() - start) / 1000)} s`);
+  const own = await row.measure(rig);
+  results.push(...own);
+  const figures = own.slice(0, 3).map(({ figure, against }) => (against ? `${figure} / ${against}` : figure));
+  console.error(`${row.name} (${Math.round((performance.now() - start) / 1000)} s): ${figures.join(', ')}`);
 }
 await rig.release();
 

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { BSON } from 'mongodb';
 import type { Db } from 'mongodb';
-import { importMongolet, pairedDb } from '../built.ts';
+import { importMongolet, pairedClient } from '../built.ts';
 import { repeat, takeTurns } from '../measure.ts';
 import type { Task } from '../measure.ts';
 import { memoryInUse } from '../memory.ts';
@@ -40,14 +40,14 @@ function lookingUp(db: Db, size: number): Task {
 
 // A server of its own, which also warms the code up.
 const smallServer = await startServer();
-const few = pairedDb(smallServer.client());
+const few = pairedClient(smallServer).db();
 for (let i = 0; i < 3; i++) {
   await ordersIn(few).deleteMany();
   await fill(few, FEW);
 }
 
 const server = await startServer();
-const db = pairedDb(server.client());
+const db = pairedClient(server).db();
 const before = await memoryInUse();
 const loaded = await fill(db, count);
 const memory = (await memoryInUse()) - before;

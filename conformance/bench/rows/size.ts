@@ -7,7 +7,7 @@ import type { Result, Row } from '../report.ts';
 import type { Rig } from '../rig.ts';
 
 const MOST_FOR_TEN_TIMES_THE_DATA = 12;
-/** A leak of one small object in each cycle or update would pass this. The compiler's own caches do not. */
+/** V8 goes on compiling, which takes some of this. It is 50 bytes a cycle. */
 const NO_GROWTH_BYTES = 500_000;
 
 const withCollector = <Figures>(name: string, argument: string): Promise<Figures> =>

@@ -1,5 +1,5 @@
 // Operations that take one round trip or a few, one after another.
-import type { Db } from 'mongodb';
+import type { Db, MongoClient } from 'mongodb';
 import { repeat } from '../measure.ts';
 import { ORDER_COUNT, order, orders, ordersIn, scatter } from '../orders.ts';
 import type { Order } from '../orders.ts';
@@ -16,7 +16,7 @@ interface SmallWork {
   /** How many make a turn. */
   repeats: number;
   tcpTarget: number;
-  run(db: Db, serial: number): Promise<unknown>;
+  run(db: Db, serial: number, client: MongoClient): Promise<unknown>;
 }
 
 const anyOrder = (serial: number): { number: number } => ({ number: scatter(serial, 99, ORDER_COUNT) });
@@ -35,8 +35,8 @@ async function testCycle(db: Db): Promise<unknown[]> {
   return [...answers, await collection.drop()];
 }
 
-async function transaction(db: Db, serial: number): Promise<unknown> {
-  const session = db.client.startSession();
+async function transaction(db: Db, serial: number, client: MongoClient): Promise<unknown> {
+  const session = client.startSession();
   try {
     session.startTransaction();
     const { insertedId } = await db.collection<Order>('ledger').insertOne(order(serial), { session });
@@ -85,8 +85,8 @@ const CONTENDERS: Contender[] = ['inProcess', 'overTcp', 'mongod', 'floor'];
 export const SMALL_ROWS: Row[] = SMALL_WORK.map(({ name, work, repeats, tcpTarget, run }) => ({
   name,
   async measure(rig) {
-    const times = await rig.race(CONTENDERS, TURNS, (db) => ({
-      run: (round) => repeat(repeats, round, (serial) => run(db, serial)),
+    const times = await rig.race(CONTENDERS, TURNS, (db, client) => ({
+      run: (round) => repeat(repeats, round, (serial) => run(db, serial, client)),
     }));
     const theirs = times.mongod && times.mongod / repeats;
     return [
