@@ -165,10 +165,18 @@ export class OutputBuffer {
     this.end = 0;
   }
 
+  /**
+   * Makes room for `size` more bytes at once.
+   * @internal
+   */
+  reserve(size: number): void {
+    if (this.end + size > this.bytes.length) this.grow(size);
+  }
+
   /** Appends `size` bytes for the caller to fill, and returns the position of the first. */
   private claim(size: number): number {
     const start = this.end;
-    if (start + size > this.bytes.length) this.grow(size);
+    this.reserve(size);
     this.end = start + size;
     return start;
   }

@@ -20,6 +20,10 @@ const MAX_DECODED_DEPTH = MAX_DEPTH + 1;
 /** Backstops, well beyond any document inside its reply: values share parts, so a small one can spell out hugely. */
 const MAX_ENCODED_DEPTH = 2 * MAX_DEPTH;
 const MAX_ENCODED_BYTES = 128 * 1024 * 1024;
+const MIN_RESERVED_ITEMS = 64;
+const MAX_ITEM_HEADER_BYTES = 9;
+/** For the rest of the reply. */
+const ROOM_AFTER_BATCH = 1024;
 
 /**
  * Decodes the document that starts at `offset`. The result shares no memory with `bytes`.
@@ -168,8 +172,16 @@ function writeFields(output: OutputBuffer, doc: Doc, depth: number, ceiling: num
   output.endLength(start);
 }
 
+/** A cursor has measured its documents, so its batch need not be copied as the output grows. */
+function roomForBatch(items: readonly Value[]): number {
+  let bytes = ROOM_AFTER_BATCH;
+  for (const item of items) if (item instanceof Doc) bytes += MAX_ITEM_HEADER_BYTES + item.knownBytes;
+  return bytes;
+}
+
 function writeItems(output: OutputBuffer, items: readonly Value[], depth: number, ceiling: number): void {
   const start = startContainer(output, depth);
+  if (items.length >= MIN_RESERVED_ITEMS) output.reserve(Math.min(roomForBatch(items), ceiling - start));
   for (let i = 0; i < items.length; i++) writeElement(output, i, items[i], depth, ceiling);
   output.writeByte(BsonType.End);
   output.endLength(start);
