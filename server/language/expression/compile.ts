@@ -12,6 +12,7 @@ import type { QueryContext, Variable } from '../context.ts';
 import { MAX_UNMEASURED_COPIES, checkSize } from './limits.ts';
 import { constant } from './operator.ts';
 import type { Expression, OperandCompiler } from './operator.ts';
+import { isFieldShorthand } from './operators/object.ts';
 import { OPERATORS } from './table.ts';
 import { checkVariableName, compileReference } from './variables.ts';
 
@@ -141,7 +142,9 @@ export function compileExpression(spec: Value, context: QueryContext): Expressio
 export function readsDocument(spec: Value): boolean {
   if (typeof spec === 'string') return /^\$(?!\$)|^\$\$(?:ROOT|CURRENT)(?:\.|$)/.test(spec);
   if (isArray(spec)) return spec.some(readsDocument);
-  return spec instanceof Doc && !isLiteral(spec) && spec.values().some(readsDocument);
+  if (!(spec instanceof Doc) || isLiteral(spec)) return false;
+  const getField = spec.get('$getField');
+  return (getField !== undefined && isFieldShorthand(getField)) || spec.values().some(readsDocument);
 }
 
 /** Evaluates a command's `let` and adds its variables to the context. */

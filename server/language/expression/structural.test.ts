@@ -1,7 +1,7 @@
 import test from 'ava';
 import { Binary, Code, DateTime, Doc, Double, ServerError, formatValue, valuesIdentical } from '../../values/index.ts';
 import { doc, testContext, value } from '../testing.ts';
-import { compileExpression } from './compile.ts';
+import { compileExpression, withLet } from './compile.ts';
 
 const ROOT = doc({ zero: 0, yes: true, text: 'né', items: [3, 1, 2, 1], nested: { a: 1 }, nothing: null, 'a.b': 7 });
 const compile = (spec, context = testContext()) => compileExpression(value(spec), context);
@@ -164,6 +164,12 @@ for (const [title, spec, code] of EVALUATION_ERRORS) {
     t.throws(() => expression(ROOT), { instanceOf: ServerError, code });
   });
 }
+
+test("a command's let cannot read a field, even by $getField", (t) => {
+  const define = (spec) => withLet(testContext(), doc({ v: spec })).variables.get('v').value;
+  t.throws(() => define({ $getField: 'a' }), { code: 4890500 });
+  t.is(define({ $getField: { field: 'a', input: { a: 1 } } }), 1);
+});
 
 test('nested short loops can be interrupted', (t) => {
   const context = testContext();

@@ -1,19 +1,9 @@
-import {
-  Doc,
-  INT32_MAX,
-  INT32_MIN,
-  fail,
-  isArray,
-  isDbRefField,
-  isNumeric,
-  isTruthy,
-  parseFieldPath,
-  toNumber,
-} from '../../values/index.ts';
+import { Doc, fail, isArray, isDbRefField, isNumeric, isTruthy, parseFieldPath } from '../../values/index.ts';
 import type { Path, Value } from '../../values/index.ts';
 import type { QueryContext } from '../context.ts';
 import { compileExpression } from '../expression/compile.ts';
 import { OPERATORS } from '../expression/table.ts';
+import { field } from '../fields.ts';
 import { compileFirstMatch } from './array-operators.ts';
 import type { Slice } from './array-operators.ts';
 import { addLeaf } from './tree.ts';
@@ -47,8 +37,7 @@ export interface ParsedProjection {
   readonly positional: Path | undefined;
 }
 
-const toInt32 = (value: Value): number | undefined =>
-  isNumeric(value) ? Math.max(INT32_MIN, Math.min(INT32_MAX, Math.trunc(toNumber(value)) || 0)) : undefined;
+const toInt32 = (value: Value): number | undefined => (isNumeric(value) ? field.int32(value, '$slice') : undefined);
 
 /** `n` or `[skip, n]`. Anything else is left to the `$slice` expression. */
 function sliceBounds(argument: Value): Omit<Slice, 'path'> | undefined {

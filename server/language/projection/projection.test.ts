@@ -1,5 +1,5 @@
 import test from 'ava';
-import { formatValue } from '../../values/index.ts';
+import { formatValue, parseDecimal } from '../../values/index.ts';
 import { compileFilter } from '../match/index.ts';
 import { doc, testContext, value } from '../testing.ts';
 import { compileAddFields, compileFindProjection, compileProjectStage, compileUnset } from './index.ts';
@@ -21,6 +21,7 @@ for (const [kind, spec, expected, filter] of [
   ['find', { 'a.b': 0, o: { x: 0 } }, { _id: 1, s: 5, a: [1, { c: 1 }, [{}], { c: 2 }], o: { y: 2 } }],
   ['find', { s: 'new', 'o.k': '$s', 'o.y': 1 }, { _id: 1, o: { y: 2, k: 5 }, s: 'new' }],
   ['find', { 'o.x': 1, 's.k': '$nothing' }, { _id: 1, s: {}, o: { x: 1 } }],
+  ['find', { a: { $slice: parseDecimal('0.7') } }, { ...INPUT, a: [1] }],
   ['find', { a: { $slice: [-9, 1] } }, { ...INPUT, a: [1] }],
   ['find', { _id: 1, 'a.b': { $slice: -1 } }, { _id: 1, a: [{ b: [2] }, [{ b: [3, 4] }], {}] }],
   ['find', { a: { $elemMatch: { c: 2 } }, o: 1 }, { _id: 1, o: INPUT.o, a: [{ c: 2 }] }],

@@ -99,11 +99,11 @@ const mergeObjects: Operator = (argument, compiler, name) => {
   };
 };
 
+/** Whether the argument of `$getField` is only the name of a field of the current document. */
+export const isFieldShorthand = (argument: Value): boolean => !(argument instanceof Doc) || isOperatorCall(argument);
+
 const getField: Operator = (argument, compiler, name) => {
-  const spec =
-    argument instanceof Doc && !isOperatorCall(argument)
-      ? readNamedArguments(argument, name, GET_FIELD)
-      : { field: argument, input: '$$CURRENT' };
+  const spec = isFieldShorthand(argument) ? { field: argument, input: '$$CURRENT' } : readNamedArguments(argument, name, GET_FIELD);
   const field = compiler.compile(spec.field);
   const input = compiler.compile(spec.input);
   return (root) => {
