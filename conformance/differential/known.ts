@@ -73,18 +73,8 @@ const minimal = (name: string, matches: Known['matches']): Known => ({ name, mat
 const CHANGED_SINCE: readonly Known[] = [
   obvious('error code renumbered', isRenumbered),
   obvious(
-    'partitionByFields that is no array',
+    'null as partitionByFields',
     (it) => it.expectedCode === 10065 && it.messages[0].includes('partitionByFields'),
-  ),
-  minimal(
-    'upsert whose filter is always false',
-    (it) =>
-      uses(it, 'upsert') &&
-      codes(it, 0, 0) &&
-      holds(
-        it,
-        (value, name) => name === '$nor' && isArray(value) && value.some((clause) => valuesEqual(clause, Doc.EMPTY)),
-      ),
   ),
   obvious('descending range window', (it) => it.actualCode === 8947401),
   obvious('empty object in $set', (it) => it.expectedCode === 40180 && it.messages[0].includes('empty object')),
@@ -100,7 +90,7 @@ const CHANGED_SINCE: readonly Known[] = [
     'missing value in a window',
     (it) =>
       uses(it, '$setWindowFields') &&
-      uses(it, '$first $last $shift') &&
+      uses(it, '$first $last') &&
       it.difference!.path.endsWith('.x') &&
       it.difference!.expected === undefined,
   ),
@@ -140,7 +130,7 @@ const CHANGED_SINCE: readonly Known[] = [
   ),
   minimal(
     'null startOfWeek',
-    (it) => uses(it, 'startOfWeek') && (types(it, Type.Date, Type.Null) || types(it, Type.Int64, Type.Null)),
+    (it) => uses(it, '$dateTrunc') && uses(it, 'startOfWeek') && types(it, Type.Date, Type.Null),
   ),
   minimal(
     'rank of null and missing',

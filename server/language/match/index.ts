@@ -21,6 +21,8 @@ export type { FilterFeatures };
 
 export interface Filter {
   readonly spec: Doc;
+  /** Clause for clause as it was written. */
+  readonly parsed: MatchNode;
   /** In canonical form. */
   readonly root: MatchNode;
   readonly matches: (doc: Doc) => boolean;
@@ -36,6 +38,7 @@ export function compileFilter(spec: Doc, context: QueryContext, allow?: FilterFe
   let position: Filter['matchedPosition'] | undefined;
   return {
     spec,
+    parsed,
     root,
     matches: compileNode(root, context),
     matchedPosition: (doc) => (position ??= compilePosition(root, context))(doc),

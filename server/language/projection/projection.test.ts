@@ -44,7 +44,7 @@ for (const [kind, spec, expected, filter] of [
   ['$unset', ['_id', 'a', 'o.x'], { s: 5, o: { y: 2 } }],
   ['$unset', [], 31119],
 ]) {
-  test(`${kind} ${JSON.stringify(spec)} ${JSON.stringify(filter) ?? ''}`, (t) => {
+  test(`${kind} ${formatValue(value(spec))} ${JSON.stringify(filter) ?? ''}`, (t) => {
     const run = () => COMPILERS[kind](spec, filter)(doc(INPUT));
     if (typeof expected === 'number') t.throws(run, { code: expected });
     else t.is(formatValue(run()), formatValue(doc(expected)));

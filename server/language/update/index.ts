@@ -41,7 +41,7 @@ function byOperators({ tree, usesPositional }: ParsedOperators, filter: Filter):
   return {
     kind: 'operators',
     apply: (doc) => new Application(doc, false, positionIn(doc)).run(tree),
-    upsert: () => new Application(seedOf(filter.root), true, undefined).run(tree),
+    upsert: () => new Application(seedOf(filter), true, undefined).run(tree),
     describe: (before, after) => describeOperators(tree, before, after, positionIn(before)),
   };
 }
@@ -56,7 +56,7 @@ function byReplacement(spec: Doc, { runtime }: QueryContext, options: UpdateOpti
       if (result !== doc) checkReplacementNames(result);
       return result;
     },
-    upsert: () => replace(idSeedOf(options.filter.root)),
+    upsert: () => replace(idSeedOf(options.filter)),
     describe: () => undefined,
   };
 }
@@ -67,7 +67,7 @@ function byPipeline(stages: readonly Value[], context: QueryContext, filter: Fil
   return {
     kind: 'pipeline',
     apply,
-    upsert: () => apply(seedOf(filter.root)),
+    upsert: () => apply(seedOf(filter)),
     describe(before, after) {
       const diff = diffOfDocuments(before, after);
       return diff && toUpdateDescription(diff);

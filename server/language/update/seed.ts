@@ -1,11 +1,21 @@
 // The document that an upsert starts from: the fields that its filter fixes to one value.
 import { Code, Doc, MAX_DEPTH, compareStrings, fail, withNested } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
-import type { MatchNode } from '../match/index.ts';
+import { simplify } from '../match/index.ts';
+import type { Filter, MatchNode } from '../match/index.ts';
 
-function equalitiesOf(root: MatchNode): [path: string, value: Value][] {
-  const conjuncts = root.kind === 'and' ? root.children : [root];
-  return conjuncts.flatMap((node) =>
+const conjunctsOf = (node: MatchNode): MatchNode[] =>
+  node.kind === 'and' ? node.children.flatMap(conjunctsOf) : [node];
+
+/** A clause such as `$in: []` matches nothing, yet its neighbours count. Only one that is false as written voids them. */
+function seedingClauses({ parsed, root }: Filter): MatchNode[] {
+  if (root.kind !== 'alwaysFalse') return conjunctsOf(root);
+  const written = conjunctsOf(parsed);
+  return written.some(({ kind }) => kind === 'alwaysFalse') ? [] : written.map(simplify).flatMap(conjunctsOf);
+}
+
+function equalitiesOf(filter: Filter): [path: string, value: Value][] {
+  return seedingClauses(filter).flatMap((node) =>
     node.kind === 'compare' && node.operator === '$eq' ? [[node.path, node.value]] : [],
   );
 }
@@ -29,12 +39,12 @@ function documentOf(equalities: [path: string, value: Value][]): Doc {
   return seed;
 }
 
-export function seedOf(filter: MatchNode): Doc {
+export function seedOf(filter: Filter): Doc {
   return documentOf(equalitiesOf(filter));
 }
 
 /** A replacement takes only its `_id` from the filter. */
-export function idSeedOf(filter: MatchNode): Doc {
+export function idSeedOf(filter: Filter): Doc {
   const equalities = equalitiesOf(filter);
   const partial = equalities.find(([path]) => path.startsWith('_id.'));
   if (partial) fail(Code.NotExactValueField, `field at '_id' must be exactly specified, but '${partial[0]}' was found`);

@@ -99,6 +99,8 @@ for (const [filter, spec, expected] of [
     { $setOnInsert: { b: 1 } },
     { a: { b: 2 }, c: 3, z: 1, b: 1 },
   ],
+  [{ a: 1, b: { $in: [] } }, { $set: { c: 1 } }, { a: 1, c: 1 }],
+  [{ a: 1, b: { $all: [] } }, { $set: { c: 1 } }, { c: 1 }],
   [{ a: 1, 'a.b': 1 }, { $set: { c: 1 } }, 54],
   [{ _id: 1, a: 1 }, { b: 1 }, { _id: 1, b: 1 }],
   [{ '_id.a': 1 }, { b: 1 }, 111],

@@ -86,7 +86,7 @@ const $dateDiff: Operator = (argument, compiler, name) => {
   const unit = unitSetting(operands.unit, compiler, name);
   const timezone = zoneSetting(operands.timezone, compiler);
   const weekStart = weekStartSetting(operands.startOfWeek, compiler, name);
-  if (checkConstantSettings([unit, weekStart, timezone], [startDate, endDate])) return constant(null);
+  if (checkConstantSettings([unit, timezone], [startDate, endDate, weekStart.expression])) return constant(null);
   return (root) => {
     const start = startDate(root);
     const end = endDate(root);

@@ -24,6 +24,7 @@ const RESULTS: [object, unknown][] = [
   [{ $dateFromParts: { year: 2020, month: 14, day: 0, second: -1 } }, new Date('2021-01-30T23:59:59Z')],
   [{ $dateSubtract: { startDate: '$date', unit: 'year', amount: 1 } }, new Date('2020-01-03T04:05:06.007Z')],
   [{ $dateDiff: { startDate: new Date(0), endDate: '$date', unit: 'year' } }, 51n],
+  [{ $dateDiff: { startDate: new Date(0), endDate: '$date', unit: 'year', startOfWeek: null } }, 51n],
   [{ $dateTrunc: { date: '$date', unit: 'week', startOfWeek: 'MON' } }, new Date('2020-12-28Z')],
   [{ $dateToString: { date: '$date', timezone: '$zone' } }, '2021-01-03T13:05:06.007'],
   [{ $dateToString: { date: '$absent', onNull: 'none' } }, 'none'],

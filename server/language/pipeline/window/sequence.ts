@@ -66,8 +66,7 @@ const shift: WindowOperator = (call) => {
   requireSort(call);
   return (partition) => (index) => {
     const source: Doc | undefined = partition[index + by];
-    const value = source && output(source);
-    return value === undefined ? fallback.value : value;
+    return source === undefined ? fallback.value : output(source);
   };
 };
 

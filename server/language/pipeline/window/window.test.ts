@@ -67,6 +67,7 @@ const FUNCTIONS = [
   ],
   [{ $locf: '$x' }, [undefined, 'a', null], [null, 'a', 'a']],
   [{ $shift: { output: '$x', by: -1, default: 0 } }, [1, 2], [0, 1]],
+  [{ $shift: { output: '$x', by: 1, default: 0 } }, [1, undefined], [undefined, 0]],
   [{ $minMaxScaler: '$x' }, [1, 5, 21], doubles(0, 0.2, 1)],
   [{ $minMaxScaler: { input: '$x', min: 10, max: 20 }, ...rows(-1, 0) }, [1, 5, 3], [10, ...doubles(20, 10)]],
 ];
