@@ -45,7 +45,7 @@ for (const suite of named.length > 0 ? named : known) {
     tally.failures.push(...failures);
     tally.skipped.set('the BSON layer does not parse Extended JSON', Array(skipped).fill('a parse error'));
   } else {
-    for (const specCase of casesOf(folder, suite, deployment)) {
+    for (const specCase of casesOf(folder, suite, deployment, server !== undefined)) {
       if (new RegExp(flags.grep).test(specCase.description)) await tally.run(specCase);
     }
   }

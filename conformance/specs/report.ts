@@ -9,7 +9,7 @@ const total = (groups: ByReason): number => [...groups.values()].flat().length;
 export class Tally {
   passed = 0;
   readonly failures: string[] = [];
-  /** Tests that apply to the server, but that need something the driver lacks. */
+  /** Tests that apply to the server, but that need something the driver or Mongolet lacks. */
   readonly skipped: ByReason = new Map();
   readonly notApplicable: ByReason = new Map();
 
