@@ -16,6 +16,7 @@ import {
 import { conceal, SECRET_OPTIONS } from './connection-string/secrets.ts';
 import type { DnsClient } from './connection-string/srv.ts';
 import { MongoCompatibilityError, MongoParseError } from './errors/errors.ts';
+import { refuseUnknown } from './known-options.ts';
 import { LOGGING_OPTION_NAMES, type LoggingOptions, logsCommands } from './logging.ts';
 import { BSON_OPTION_NAMES, type BSONSerializeOptions } from './transport/serializer.ts';
 
@@ -165,8 +166,19 @@ function checkAttainable({ tlsDisableOCSPEndpointCheck, heartbeatFrequencyMS, ..
   }
 }
 
+/** A read preference given as an object takes the tags and staleness that it lacks from the other options. */
+function preferenceOf({ preference, ...given }: GivenOptions): ReadPreference {
+  if (!preference) return readPreferenceOf(given) ?? ReadPreference.primary;
+  if (preference.mode === 'primary') return preference;
+  const { mode, hedge, tags = given.readPreferenceTags, maxStalenessSeconds = given.maxStalenessSeconds } = preference;
+  return new ReadPreference(mode, tags, { maxStalenessSeconds, hedge });
+}
+
 export function resolveOptions(uri: ConnectionString, given: GivenOptions, hosts: readonly string[]): MongoOptions {
   const { auth, preference, serverApi, readConcern, writeConcern, ...plain } = given;
+  refuseUnknown(auth ?? {}, ['username', 'password'], 'auth');
+  if (typeof serverApi === 'object') refuseUnknown(serverApi, ['version', 'strict', 'deprecationErrors'], 'serverApi');
+  if (auth?.password && auth.username === undefined) throw new MongoParseError('auth has a password, but no username');
   const login = { ...(auth ?? { username: uri.username, password: uri.password }), database: uri.database };
   const inheritedWriteConcern = writeConcernOf(given);
   // A certificate that is named but not used would leave the connection in the clear.
@@ -181,7 +193,7 @@ export function resolveOptions(uri: ConnectionString, given: GivenOptions, hosts
     srvHost: uri.isSrvProtocol ? uri.hosts[0] : undefined,
     dbName: uri.database ?? 'test',
     credentials: credentialsOf(login, given),
-    readPreference: preference ?? readPreferenceOf(given) ?? ReadPreference.primary,
+    readPreference: preferenceOf(given),
     readConcern: readConcern ? ReadConcern.from(readConcern) : readConcernOf(given),
     writeConcern: writeConcern
       ? WriteConcern.from({ ...inheritedWriteConcern, ...WriteConcern.from(writeConcern) })

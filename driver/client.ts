@@ -17,7 +17,7 @@ import type { MongoClientEvents } from './events.ts';
 import { listDatabases } from './operations/administration.ts';
 import { Call } from './operations/call.ts';
 import { END_SESSIONS } from './operations/traits.ts';
-import { clientScope, narrow, type Scope } from './scope.ts';
+import { childScope, clientScope, type Scope } from './scope.ts';
 import { ClientSession, type ClientSessionOptions } from './sessions/client-session.ts';
 import type { TopologyDescription } from './topology/topology-description.ts';
 import { Deadline } from './transport/deadline.ts';
@@ -111,7 +111,7 @@ export class MongoClient extends EventEmitter<MongoClientEvents> implements Asyn
 
   /** With no name, the database of the connection string, or `test`. */
   db(name: string = this.options.dbName, options: DbOptions = {}): Db {
-    return new Db(narrow(this.#scope, options, name));
+    return new Db(childScope(this.#scope, options, name));
   }
 
   listDatabases(options?: ListDatabasesOptions): Promise<ListDatabasesResult> {

@@ -18,7 +18,7 @@ import { count, countDocuments, distinct, findOne, mapReduce } from './operation
 import { requireReplacement, requireUpdate } from './operations/statements.ts';
 import { WRITE } from './operations/traits.ts';
 import { findAndModify, insertOne, remove, update } from './operations/writes.ts';
-import { narrow, type Scope } from './scope.ts';
+import { childScope, type Scope } from './scope.ts';
 import type * as Options from './types/options.ts';
 import type { DeleteResult, InsertManyResult, InsertOneResult, ModifyResult, UpdateResult } from './types/results.ts';
 import type {
@@ -68,7 +68,7 @@ export class Collection<TSchema extends Document = Document, TModel = never> ext
   }
 
   withOptions(options: Options.CollectionOptions): Collection<TSchema, TModel> {
-    return new Collection(narrow(this.target.scope, options), this.collectionName, this.codec);
+    return new Collection(childScope(this.target.scope, options), this.collectionName, this.codec);
   }
 
   /** The same collection, seen through a class. Filters and updates still speak of the stored fields. */

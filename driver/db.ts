@@ -10,7 +10,7 @@ import { ChangeStream } from './cursors/change-stream.ts';
 import { ListCursor, RunCommandCursor } from './cursors/command-cursors.ts';
 import { MongoInvalidArgumentError } from './errors/errors.ts';
 import { administer, runCommand } from './operations/administration.ts';
-import { narrow, type Scope } from './scope.ts';
+import { childScope, type Scope } from './scope.ts';
 import type * as Options from './types/options.ts';
 import type { CollectionInfo } from './types/results.ts';
 
@@ -49,22 +49,22 @@ export class Db {
   }
 
   withReadPreference(readPreference: ReadPreferenceLike): Db {
-    return new Db(narrow(this.#scope, { readPreference }));
+    return new Db(childScope(this.#scope, { readPreference }));
   }
 
   withReadConcern(readConcern: ReadConcernLike): Db {
-    return new Db(narrow(this.#scope, { readConcern }));
+    return new Db(childScope(this.#scope, { readConcern }));
   }
 
   withWriteConcern(writeConcern: WriteConcernSettings): Db {
-    return new Db(narrow(this.#scope, { writeConcern }));
+    return new Db(childScope(this.#scope, { writeConcern }));
   }
 
   collection<TSchema extends Document = Document>(
     name: string,
     options?: Options.CollectionOptions,
   ): Collection<TSchema> {
-    return new Collection(options ? narrow(this.#scope, options) : this.#scope, name);
+    return new Collection(options ? childScope(this.#scope, options) : this.#scope, name);
   }
 
   admin(): Admin {

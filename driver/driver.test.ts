@@ -74,6 +74,33 @@ test('a mistaken argument is refused, and changes nothing', async (t) => {
   t.is(await c.countDocuments(), 5);
 });
 
+test('an option that no server would see is refused by name', async (t) => {
+  const { server, client, db, c, sent } = await setUp(t);
+  const bucket = new driver.GridFSBucket(db);
+  const odd = { oddity: 1 };
+  const mistakes = [
+    () => server.client({ auth: odd }),
+    () => server.client({ serverApi: { version: '1', ...odd } }),
+    () => client.db('d', odd),
+    () => db.collection('c', odd),
+    () => c.withOptions(odd),
+    () => c.insertOne({}, { writeConcern: odd }),
+    () => c.findOne({}, { readConcern: odd }),
+    () => c.findOne({}, { readPreference: { mode: 'nearest', ...odd } }),
+    () => client.startSession(odd),
+    () => client.startSession({ defaultTransactionOptions: odd }),
+    () => client.withSession((session) => session.withTransaction(() => c.findOne(), odd)),
+    () => new driver.GridFSBucket(db, odd),
+    () => bucket.openUploadStream('f', odd),
+    () => bucket.openDownloadStreamByName('f', odd),
+  ];
+  for (const mistake of mistakes) await t.throwsAsync(async () => mistake(), { message: /no option oddity/ }, String(mistake));
+  await t.throwsAsync(c.findOneAndUpdate({}, Updates.set('a', 1), { new: true }), { message: /returnDocument/ });
+  t.throws(() => bucket.openUploadStream('f', { chunkSizeBytes: 0 }), { message: /positive integer/ });
+  t.throws(() => server.client({ auth: { password: 'p' } }), { message: /no username/ });
+  t.deepEqual(sent(), []);
+});
+
 test('a cursor is lazy and fluent', async (t) => {
   const { c, sent } = await setUp(t);
   const cursor = c

@@ -2,7 +2,8 @@ import { ReadConcern } from './concerns/read-concern.ts';
 import { ReadPreference } from './concerns/read-preference.ts';
 import { WriteConcern } from './concerns/write-concern.ts';
 import type { ClientCore } from './core.ts';
-import { Serializer } from './transport/serializer.ts';
+import { refuseUnknown } from './known-options.ts';
+import { BSON_OPTION_NAMES, Serializer } from './transport/serializer.ts';
 import { uuidTranslator } from './transport/uuid.ts';
 import type { InheritedOptions } from './types/options.ts';
 
@@ -36,4 +37,12 @@ export function narrow(scope: Scope, options: InheritedOptions, database = scope
     timeoutMS: options.timeoutMS ?? scope.timeoutMS,
     serializer: scope.serializer.with(options),
   };
+}
+
+const INHERITED_OPTION_NAMES = ['readPreference', 'readConcern', 'writeConcern', 'timeoutMS', ...BSON_OPTION_NAMES];
+
+/** The scope of a database or a collection, which takes only the options that pass down. */
+export function childScope(scope: Scope, options: InheritedOptions, database?: string): Scope {
+  refuseUnknown(options, INHERITED_OPTION_NAMES, 'A database or collection');
+  return narrow(scope, options, database);
 }

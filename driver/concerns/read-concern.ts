@@ -1,3 +1,5 @@
+import { refuseUnknown } from '../known-options.ts';
+
 export const ReadConcernLevel = Object.freeze({
   local: 'local',
   majority: 'majority',
@@ -24,7 +26,9 @@ export class ReadConcern {
   }
 
   static from(concern: ReadConcernLike): ReadConcern {
-    return new this(typeof concern === 'string' ? concern : concern.level);
+    if (typeof concern === 'string') return new this(concern);
+    refuseUnknown(concern, ['level'], 'A read concern');
+    return new this(concern.level);
   }
 
   /** The `readConcern` field of a command. */

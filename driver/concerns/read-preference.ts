@@ -1,5 +1,6 @@
 import type { Document } from 'bson';
 import { MongoInvalidArgumentError } from '../errors/errors.ts';
+import { refuseUnknown } from '../known-options.ts';
 
 export const ReadPreferenceMode = Object.freeze({
   primary: 'primary',
@@ -59,6 +60,7 @@ export class ReadPreference {
 
   static from(preference: ReadPreferenceLike): ReadPreference {
     if (typeof preference === 'string') return new this(preference);
+    refuseUnknown(preference, ['mode', 'tags', 'maxStalenessSeconds', 'hedge'], 'A read preference');
     return new this(preference.mode, preference.tags, preference);
   }
 

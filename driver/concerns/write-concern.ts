@@ -1,4 +1,5 @@
 import { MongoInvalidArgumentError } from '../errors/errors.ts';
+import { refuseUnknown } from '../known-options.ts';
 
 /** A number of members, `'majority'`, or the name of a replica set's own rule. */
 export type W = number | 'majority' | (string & {});
@@ -31,6 +32,7 @@ export class WriteConcern {
 
   static from(settings: WriteConcernSettings | W): WriteConcern {
     if (typeof settings !== 'object') return new this(settings);
+    refuseUnknown(settings, ['w', 'wtimeoutMS', 'journal', 'wtimeout', 'j'], 'A write concern');
     return new this(settings.w, settings.wtimeoutMS ?? settings.wtimeout, settings.journal ?? settings.j);
   }
 

@@ -68,6 +68,7 @@ test('no way of printing shows a password', (t) => {
   for (const value of [uri, uri.options, uri.credentials, client, client.options, client.db().collection('c').find()]) {
     t.notRegex(`${value} ${JSON.stringify(value)} ${inspect(value, { depth: null, showHidden: true })}`, /hunter2/);
   }
+  t.is(String(new ConnectionString('mongodb://h/?W=1&password=hunter2')), 'mongodb://h/?W=1&password=****');
   t.is(uri.connectionString, text);
   t.is(client.options.proxyPassword, 'hunter2');
 });
@@ -111,6 +112,13 @@ test('a client refuses what a string only warns of, and lets its own options win
     writeConcern: { w: 2 },
   });
   t.like(client.options, { maxPoolSize: 2, writeConcern: { w: 2, journal: true }, hosts: ['h:27017'] });
+});
+
+test('a read preference given as an object keeps the tags and staleness beside it', (t) => {
+  const uri = 'mongodb://h/?readPreference=nearest&readPreferenceTags=dc:ny';
+  const resolved = (readPreference) => new MongoClient(uri, { readPreference, maxStalenessSeconds: 90 }).readPreference.toJSON();
+  t.deepEqual(resolved({ mode: 'secondary' }), { mode: 'secondary', tags: [{ dc: 'ny' }], maxStalenessSeconds: 90 });
+  t.deepEqual(resolved({ mode: 'primary' }), { mode: 'primary' });
 });
 
 test('any text gives a connection string or a clear error', (t) => {

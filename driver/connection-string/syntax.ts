@@ -2,6 +2,7 @@
 // a piece of its password.
 import { MongoParseError } from '../errors/errors.ts';
 import { formatTcpAddress, isSocketPath, parseTcpAddress } from './address.ts';
+import { OPTION_TYPES } from './option-table.ts';
 import { REDACTED, SECRET_OPTIONS } from './secrets.ts';
 
 export interface UriParts {
@@ -76,10 +77,10 @@ export function parseUri(uri: string): UriParts {
   };
 }
 
-/** A valid URI with its passwords starred out. */
+/** A valid URI with its passwords starred out, and the value of any unknown option, such as `password`. */
 export function redactUri(uri: string): string {
-  const isSecret = (name: string): boolean =>
-    SECRET_OPTIONS.some((secret) => secret.toLowerCase() === decodeURIComponent(name).toLowerCase());
+  const shown = Object.keys(OPTION_TYPES).filter((name) => !SECRET_OPTIONS.includes(name));
+  const isSecret = (given: string): boolean => !shown.some((name) => name.toLowerCase() === decodeURIComponent(given).toLowerCase());
   return uri
     .replace(/^([^/]+\/\/[^:/?@]*:)[^/?@]*@/, `$1${REDACTED}@`)
     .replace(/\?.*/s, (query) =>

@@ -73,14 +73,13 @@ export class GridFSBucket {
     filename: string,
     options: GridFSBucketReadStreamOptions & { revision?: number } = {},
   ): Readable {
-    const { revision = -1 } = options;
+    const { revision = -1, ...range } = options;
     const position: FindOptions =
       revision < 0 ? { sort: { uploadDate: -1 }, skip: -revision - 1 } : { sort: 'uploadDate', skip: revision };
     return openReadStream(
       this.#store,
       async (timeLeft) =>
-        (await this.#store.files.findOne({ filename }, { ...position, ...timeLeft() })) ?? fileNotFound(filename),
-      options,
+        (await this.#store.files.findOne({ filename }, { ...position, ...timeLeft() })) ?? fileNotFound(filename), range,
     );
   }
 

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { MongoInvalidArgumentError, MongoRuntimeError } from '../errors/errors.ts';
+import { refuseUnknown } from '../known-options.ts';
 import type { GridFSFile, Store, TimeLeft } from './store.ts';
 
 export interface GridFSBucketReadStreamOptions {
@@ -52,6 +53,7 @@ export function openReadStream(
   findFile: (timeLeft: TimeLeft) => Promise<GridFSFile>,
   options: GridFSBucketReadStreamOptions,
 ): Readable {
+  refuseUnknown(options, ['start', 'end', 'timeoutMS'], 'A download');
   const timeLeft = store.startClock(options.timeoutMS);
   async function* read(): AsyncGenerator<Uint8Array> {
     const file = await findFile(timeLeft);

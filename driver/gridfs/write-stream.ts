@@ -1,6 +1,7 @@
 import { Binary, type Document, ObjectId } from 'bson';
 import { Writable } from 'node:stream';
 import { MongoAPIError, MongoInvalidArgumentError } from '../errors/errors.ts';
+import { refuseUnknown } from '../known-options.ts';
 import type { GridFSFile, Store, TimeLeft } from './store.ts';
 
 export interface GridFSBucketWriteStreamOptions {
@@ -31,10 +32,12 @@ export class GridFSBucketWriteStream extends Writable {
 
   /** @internal */
   constructor(store: Store, filename: string, chunkSizeBytes: number, options: GridFSBucketWriteStreamOptions) {
-    super();
+    // Before `super()`, which schedules `_construct` even if this constructor throws.
+    refuseUnknown(options, ['id', 'chunkSizeBytes', 'metadata', 'timeoutMS'], 'An upload');
     if (!Number.isInteger(chunkSizeBytes) || chunkSizeBytes < 1) {
       throw new MongoInvalidArgumentError('chunkSizeBytes must be a positive integer');
     }
+    super();
     this.id = options.id ?? new ObjectId();
     this.filename = filename;
     this.chunkSizeBytes = chunkSizeBytes;

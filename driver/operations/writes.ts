@@ -104,6 +104,7 @@ export async function findAndModify(
   if (returnDocument !== undefined && returnDocument !== 'before' && returnDocument !== 'after') {
     throw new MongoInvalidArgumentError("returnDocument must be 'before' or 'after'");
   }
+  if ('new' in options) throw new MongoInvalidArgumentError("Use returnDocument: 'after' in place of the option new");
   if (change) command.new = returnDocument === 'after';
   if (sort) command.sort = sortDocument(sort);
   if (projection) command.fields = projection;

@@ -12,6 +12,7 @@ import {
   MongoOperationTimeoutError,
   MongoTransactionError,
 } from '../errors/errors.ts';
+import { refuseUnknown } from '../known-options.ts';
 import { narrow, type Scope } from '../scope.ts';
 import { Deadline } from '../transport/deadline.ts';
 import { monotonicNow, sleep } from '../wire/timers.ts';
@@ -43,6 +44,9 @@ interface Timed {
   timeoutMS?: number;
 }
 
+const SESSION_OPTION_NAMES = ['causalConsistency', 'snapshot', 'snapshotTime', 'defaultTransactionOptions', 'defaultTimeoutMS'];
+const TRANSACTION_OPTION_NAMES = ['readConcern', 'writeConcern', 'readPreference', 'maxCommitTimeMS'];
+
 /** How long `withTransaction` keeps trying when it has no `timeoutMS`. */
 const TRANSACTION_RETRY_LIMIT_MS = 120_000;
 const BACKOFF = { initialMS: 5, growth: 1.5, maxMS: 500 };
@@ -56,6 +60,8 @@ export class ClientSession implements AsyncDisposable {
 
   /** @internal */
   constructor(scope: Scope, options: ClientSessionOptions) {
+    refuseUnknown(options, SESSION_OPTION_NAMES, 'A session');
+    refuseUnknown(options.defaultTransactionOptions ?? {}, TRANSACTION_OPTION_NAMES, 'A transaction');
     const { snapshot = false, snapshotTime, causalConsistency = !snapshot } = options;
     if (snapshot && causalConsistency) throw new MongoInvalidArgumentError('snapshot excludes causalConsistency');
     if (snapshotTime && !snapshot) throw new MongoInvalidArgumentError('snapshotTime needs snapshot');
@@ -119,6 +125,7 @@ export class ClientSession implements AsyncDisposable {
 
   /** Sends nothing: the transaction begins with its first operation. */
   startTransaction(options: TransactionOptions = {}): void {
+    refuseUnknown(options, TRANSACTION_OPTION_NAMES, 'A transaction');
     const state = this.#live();
     if (state.isSnapshot) throw new MongoTransactionError('Transactions are not supported in snapshot sessions');
     if (state.activeTransaction) throw new MongoTransactionError('Transaction already in progress');
@@ -156,11 +163,12 @@ export class ClientSession implements AsyncDisposable {
     callback: (session: ClientSession) => Promise<T>,
     options: TransactionOptions & Timed = {},
   ): Promise<T> {
-    const deadline = this.#deadline(options);
+    const { timeoutMS, ...transactionOptions } = options;
+    const deadline = this.#deadline({ timeoutMS });
     const isTimed = deadline.timeoutMS !== undefined;
     const giveUpAt = monotonicNow() + (isTimed ? deadline.remainingMS : TRANSACTION_RETRY_LIMIT_MS);
     for (let retries = 0; ; retries++) {
-      this.startTransaction(options);
+      this.startTransaction(transactionOptions);
       if (isTimed) this.#state.deadline = deadline;
       try {
         const result = await callback(this);
