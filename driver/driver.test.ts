@@ -3,8 +3,10 @@ import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import { runInNewContext } from 'node:vm';
 import test from 'ava';
+import { MANIFEST } from '../conformance/package/manifest.ts';
 import { startServer } from '../server/index.ts';
 import * as driver from './index.ts';
+import { DRIVER } from './transport/handshake.ts';
 
 const { Filters, Sorts, Updates } = driver;
 
@@ -26,6 +28,8 @@ async function setUp(t, options = {}, count = 5) {
 }
 
 const ids = (cursor) => cursor.map(({ _id }) => _id).toArray();
+
+test("the handshake gives the package's name and version", (t) => t.like(MANIFEST, DRIVER));
 
 test('writes report what they did', async (t) => {
   const { c } = await setUp(t);
@@ -94,7 +98,8 @@ test('an option that no server would see is refused by name', async (t) => {
     () => bucket.openUploadStream('f', odd),
     () => bucket.openDownloadStreamByName('f', odd),
   ];
-  for (const mistake of mistakes) await t.throwsAsync(async () => mistake(), { message: /no option oddity/ }, String(mistake));
+  for (const mistake of mistakes)
+    await t.throwsAsync(async () => mistake(), { message: /no option oddity/ }, String(mistake));
   await t.throwsAsync(c.findOneAndUpdate({}, Updates.set('a', 1), { new: true }), { message: /returnDocument/ });
   t.throws(() => bucket.openUploadStream('f', { chunkSizeBytes: 0 }), { message: /positive integer/ });
   t.throws(() => server.client({ auth: { password: 'p' } }), { message: /no username/ });

@@ -5,7 +5,7 @@ import type { Document } from 'bson';
 import { MongoClient, MongoNetworkError, MongoNetworkTimeoutError, MongoServerError } from '../../driver/index.ts';
 import { describeServer, unknownServer } from '../../driver/topology/server-description.ts';
 import type { Network } from '../../driver/topology/server.ts';
-import { incompatibilityOf, sessionTimeoutOf } from '../../driver/topology/topology-description.ts';
+import { incompatibilityOf, type TopologyDescription } from '../../driver/topology/topology-description.ts';
 import { Topology } from '../../driver/topology/topology.ts';
 import { Connection } from '../../driver/transport/connection.ts';
 import { orNull, type SpecCase } from './spec-case.ts';
@@ -102,4 +102,12 @@ export function discoveryCases({ description, uri, phases }: Document): SpecCase
     topology.close();
   };
   return [{ description, run }];
+}
+
+/** The tests expect this of the whole deployment. The driver takes it from each connection's own server. */
+function sessionTimeoutOf({ servers }: TopologyDescription): number | undefined {
+  const timeouts = [...servers.values()]
+    .filter(({ type }) => ['Standalone', 'Mongos', 'RSPrimary', 'RSSecondary'].includes(type))
+    .map((server) => server.logicalSessionTimeoutMinutes);
+  return timeouts.length === 0 || timeouts.includes(undefined) ? undefined : Math.min(...(timeouts as number[]));
 }

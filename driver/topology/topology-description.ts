@@ -1,7 +1,7 @@
 import type { ObjectId } from 'bson';
 import type { MongoOptions } from '../client-options.ts';
 import { WireVersion } from '../transport/handshake.ts';
-import { hasServerChanged, type ServerDescription, type ServerType, unknownServer } from './server-description.ts';
+import { hasServerChanged, type ServerDescription, unknownServer } from './server-description.ts';
 
 export type TopologyType =
   'Unknown' | 'Single' | 'Sharded' | 'ReplicaSetNoPrimary' | 'ReplicaSetWithPrimary' | 'LoadBalanced';
@@ -15,11 +15,7 @@ export interface TopologyDescription {
   readonly maxElectionId?: ObjectId;
 }
 
-const DATA_BEARING: ServerType[] = ['Standalone', 'Mongos', 'RSPrimary', 'RSSecondary'];
-
 export const emptyTopology = (): TopologyDescription => ({ type: 'Unknown', servers: new Map() });
-
-export const isDataBearing = (server: ServerDescription): boolean => DATA_BEARING.includes(server.type);
 
 export function initialTopology({
   hosts,
@@ -45,12 +41,6 @@ export function incompatibilityOf({ servers }: TopologyDescription): string | un
     }
   }
   return undefined;
-}
-
-/** How long an unused session lasts on every server that holds data, or `undefined` if one has no sessions. */
-export function sessionTimeoutOf({ servers }: TopologyDescription): number | undefined {
-  const timeouts = [...servers.values()].filter(isDataBearing).map((server) => server.logicalSessionTimeoutMinutes);
-  return timeouts.length === 0 || timeouts.includes(undefined) ? undefined : Math.min(...(timeouts as number[]));
 }
 
 export function hasTopologyChanged(a: TopologyDescription, b: TopologyDescription): boolean {

@@ -13,7 +13,7 @@ import {
   writeHeader,
 } from './header.ts';
 
-export const ReplyFlag = { cursorNotFound: 1, queryFailure: 2, awaitCapable: 8 } as const;
+const AWAIT_CAPABLE = 8;
 
 const NAMESPACE_OFFSET = HEADER_LENGTH + 4;
 /** After the flags, a cursor id, a starting position and a count. */
@@ -69,15 +69,10 @@ export function parseOpReply(message: Buffer): OpReply {
 }
 
 /** A reply of one document and no cursor. */
-export function buildOpReply(
-  document: Uint8Array,
-  requestId: number,
-  responseTo: number,
-  flags: number = ReplyFlag.awaitCapable,
-): Buffer {
+export function buildOpReply(document: Uint8Array, requestId: number, responseTo: number): Buffer {
   const message = Buffer.alloc(REPLY_DOCUMENTS_OFFSET + document.length);
   writeHeader(message, OpCode.reply, requestId, responseTo);
-  message.writeInt32LE(flags, HEADER_LENGTH);
+  message.writeInt32LE(AWAIT_CAPABLE, HEADER_LENGTH);
   message.writeInt32LE(1, REPLY_DOCUMENTS_OFFSET - 4);
   message.set(document, REPLY_DOCUMENTS_OFFSET);
   return message;

@@ -28,7 +28,7 @@ const hmac = (mechanism: ScramMechanism, key: Uint8Array, text: string): Buffer 
 const xor = (a: Uint8Array, b: Uint8Array): Buffer => Buffer.from(a.map((byte, i) => byte ^ b[i]));
 
 /** Normalises a password by RFC 4013. Throws for a prohibited character. */
-export function saslPrep(text: string): string {
+function saslPrep(text: string): string {
   // Printable ASCII is its own normal form, and spares loading the tables.
   return /^[\x20-\x7e]*$/.test(text) ? text : load<(text: string) => string>('@mongodb-js/saslprep')(text);
 }

@@ -1,4 +1,5 @@
 // Gives Mongolet what a database on MongoDB held before the first command touched it.
+import { indexRequests } from '../commands/indexes/requests.ts';
 import { Doc, MAX_WRITE_BATCH, isArray } from '../values/index.ts';
 import type { MaybeValue, Value } from '../values/index.ts';
 import { cursorIdOf, getMoreAfter } from './cursors.ts';
@@ -6,7 +7,7 @@ import type { Send } from './cursors.ts';
 import { stagesOf } from './order.ts';
 import { batchOf, succeeded } from './replies.ts';
 
-export const MAX_COPIED_DOCUMENTS = 1_000_000;
+const MAX_COPIED_DOCUMENTS = 1_000_000;
 /** They hold each server's own records. */
 export const INTERNAL_DATABASES: readonly string[] = ['admin', 'config', 'local', '$external'];
 
@@ -56,10 +57,7 @@ export async function copyDatabase($db: string, from: Send, to: Send): Promise<v
     if (name.startsWith('system.')) continue;
     await checked(to, Doc.fromEntries([['create', name], ...(entry.get('options') as Doc).entries(), ['$db', $db]]));
     if (entry.get('type') === 'view') continue;
-    const indexes = (await listed(from, Doc.of({ listIndexes: name, $db })))
-      .filter((index) => index.get('name') !== '_id_' && !index.has('clustered'))
-      // An index that lists no collation must not inherit its collection's.
-      .map((index) => index.with('collation', index.get('collation') ?? Doc.of({ locale: 'simple' })));
+    const indexes = indexRequests(await listed(from, Doc.of({ listIndexes: name, $db })));
     if (indexes.length > 0) await checked(to, Doc.of({ createIndexes: name, indexes, $db }));
     for await (const documents of batches(from, Doc.of({ find: name, $db }))) {
       if ((copied += documents.length) > MAX_COPIED_DOCUMENTS)
