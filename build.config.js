@@ -81,7 +81,7 @@ async function writeChunks() {
 function writeEntry(name, source, exported) {
   const declarations = `'./types/${source.replace(/\.ts$/, '.js')}'`;
   const types = `export * from ${declarations};\n`;
-  write(`${name}.d.cts`, types + (exported.includes('default') ? `export { default } from ${declarations};\n` : ''));
+  write(`${name}.d.cts`, `${types}export { ${exported.join(', ')} } from ${declarations};\n`);
   if (!Object.values(MANIFEST.exports).some((target) => target.import === `./dist/${name}.mjs`)) return;
 
   // Resolvers disagree about the default import of a CommonJS module, so an ES module takes it by its other name.
