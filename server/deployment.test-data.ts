@@ -1,7 +1,9 @@
+import test from 'ava';
 import type { ExecutionContext } from 'ava';
 import { MongoClient } from 'mongodb';
 import type { Collection, Db, Document, MongoClientOptions } from 'mongodb';
 import { Engine } from './commands/engine.ts';
+import { startServer } from './server.ts';
 import { Endpoints } from './transport/endpoints.ts';
 
 export interface Deployment {
@@ -36,6 +38,17 @@ export async function deploy(t: ExecutionContext, docs: Document[] = [], standal
   const failPoint: Deployment['failPoint'] = (configureFailPoint, mode, data = {}) =>
     db.admin().command({ configureFailPoint, mode, data });
   return { engine, client, db, c, connect, failPoint };
+}
+
+/** One server for all the tests of a file, with the official driver. */
+export async function sharedClient(): Promise<MongoClient> {
+  const server = await startServer();
+  const client = new MongoClient(server.uri);
+  test.after.always(async () => {
+    await client.close();
+    await server.stop();
+  });
+  return client;
 }
 
 /** Resolves once the condition holds. */

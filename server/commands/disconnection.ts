@@ -1,4 +1,6 @@
-import { Code, Doc, ServerError, isArray } from '../values/index.ts';
+import { Code, ServerError } from '../values/index.ts';
+import type { Doc } from '../values/index.ts';
+import { pipelineWrites } from './pipeline-writes.ts';
 
 const READS: ReadonlySet<string> = new Set(['find', 'count', 'distinct', 'aggregate', 'getMore', 'explain']);
 
@@ -7,7 +9,5 @@ export const clientDisconnected = (): ServerError =>
 
 /** Such a command ends when its connection closes. A write runs to its end. */
 export function onlyReads(request: Doc): boolean {
-  const pipeline = request.get('pipeline');
-  const last = isArray(pipeline) ? pipeline.at(-1) : undefined;
-  return READS.has(request.keys[0]) && !(last instanceof Doc && (last.has('$out') || last.has('$merge')));
+  return READS.has(request.keys[0]) && !pipelineWrites(request);
 }

@@ -6,8 +6,9 @@ import type { Operation } from './operation.ts';
 import { writeConcernErrorOf } from './sessions/concerns.ts';
 import { errorLabels } from './sessions/error-labels.ts';
 
-const SUCCEEDED = new Double(1);
-const FAILED = new Double(0);
+/** The values of `ok`. */
+export const SUCCEEDED = new Double(1);
+export const FAILED = new Double(0);
 /** MongoDB signs cluster times only to protect a cluster from its clients. */
 const NO_SIGNATURE = Doc.of({ hash: new Binary(Buffer.alloc(20)), keyId: 0n });
 

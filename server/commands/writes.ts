@@ -8,7 +8,7 @@ import { changeRecord, lockForDdl, recordCreation, recordDdl } from './changes.t
 import type { Operation } from './operation.ts';
 import { checkWritableInTransaction } from './sessions/transaction-rules.ts';
 
-export const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
+const DEFAULT_SETTINGS: CollectionSettings = { options: Doc.EMPTY, collator: undefined };
 
 const EMPTY_COLLECTION_BYTES = 4096;
 

@@ -165,3 +165,6 @@ export function parseStageFields<F extends Fields>(argument: Value, fields: F, n
 export function skippingNulls<T>(array: Field<T>): Field<T> {
   return (value, where) => array(isArray(value) ? value.filter((item) => item !== null) : value, where);
 }
+
+/** A boolean for which a null is an error, and does not count as absent. */
+export const strictBoolean = readingNull(field.boolean);

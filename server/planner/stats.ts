@@ -5,8 +5,6 @@ import type { PlanNode } from './nodes/node.ts';
 export class QueryStats {
   keysExamined = 0;
   docsExamined = 0;
-  /** The namespace, if a collection was scanned for a filter that no index served. */
-  filteredCollectionScan: string | undefined = undefined;
   /** How often each namespace was scanned. */
   collectionScans: Map<string, number> | undefined = undefined;
   /** Set before planning. A filter that no index serves is then an error. */

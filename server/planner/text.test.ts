@@ -1,13 +1,7 @@
 import test from 'ava';
-import { MongoClient } from 'mongodb';
-import { startServer } from '../index.ts';
+import { sharedClient } from '../deployment.test-data.ts';
 
-const server = await startServer();
-const client = new MongoClient(server.uri);
-test.after.always(async () => {
-  await client.close();
-  await server.stop();
-});
+const client = await sharedClient();
 
 let collections = 0;
 async function indexed(docs, key: object = { a: 'text' }, options = {}) {

@@ -147,7 +147,7 @@ export class OrderedIndex implements ArrayObserver {
   }
 }
 
-export function duplicateKeyError(namespace: Namespace, index: IndexDefinition, key: IndexKey): ServerError {
+function duplicateKeyError(namespace: Namespace, index: IndexDefinition, key: IndexKey): ServerError {
   const { name, keyPattern, collator } = index;
   const keyValue = Doc.fromEntries(keyPattern.keys.map((path, i) => [path, key[i]]));
   const collation = collator === undefined ? '' : ` collation: ${formatValue(collator.spec)}`;

@@ -25,7 +25,7 @@ import { watchExpiry } from '../indexes/expiry.ts';
 import { applyLevels, describeVerbosity, readLevels } from './log-verbosity.ts';
 import type { Parameters } from './parameter-values.ts';
 
-export const FEATURE_VERSION = VERSION.slice(0, 2).join('.');
+const FEATURE_VERSION = VERSION.slice(0, 2).join('.');
 
 interface Parameter {
   get(engine: Engine): Value;

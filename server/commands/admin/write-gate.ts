@@ -2,17 +2,15 @@
 import { INTERNAL_DATABASES } from '../../storage/namespace.ts';
 import type { Namespace } from '../../storage/namespace.ts';
 import { Signal } from '../../storage/signal.ts';
-import { Code, Doc, fail, getNested, isArray } from '../../values/index.ts';
+import { Code, fail, getNested } from '../../values/index.ts';
 import { CLUSTER, allows } from '../auth/privileges.ts';
 import type { Command } from '../command.ts';
 import type { Operation } from '../operation.ts';
+import { pipelineWrites } from '../pipeline-writes.ts';
 
 export function changesData({ name, writes, endsTransaction }: Command, { request }: Operation): boolean {
   if (name === 'mapReduce') return getNested(request, ['out', 'inline']) === undefined;
-  if (name !== 'aggregate') return writes === true && !endsTransaction;
-  const pipeline = request.get('pipeline');
-  const last = isArray(pipeline) && pipeline.at(-1);
-  return last instanceof Doc && (last.has('$out') || last.has('$merge'));
+  return name === 'aggregate' ? pipelineWrites(request) : writes === true && !endsTransaction;
 }
 
 export class WriteGate {

@@ -1,4 +1,4 @@
-import { field, readingNull, required } from '../../language/fields.ts';
+import { field, readingNull, required, strictBoolean } from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import { Namespace } from '../../storage/namespace.ts';
 import { Code, fail, getNested, isNumeric, toNumber } from '../../values/index.ts';
@@ -27,8 +27,8 @@ const FIELDS = {
   aggregate: target,
   pipeline: required(readingNull(field.array)),
   cursor: field.struct({ batchSize: field.integerIn(0) }),
-  explain: readingNull(field.boolean),
-  allowDiskUse: readingNull(field.boolean),
+  explain: strictBoolean,
+  allowDiskUse: strictBoolean,
   bypassDocumentValidation: field.flag,
   collation: field.document,
   hint: indexHint,

@@ -9,7 +9,7 @@ const STRENGTHS: Readonly<Record<ScramMechanism, { iterationCount: number; saltB
   'SCRAM-SHA-256': { iterationCount: 15_000, saltBytes: 28 },
 };
 
-export const SCRAM_MECHANISMS = Object.keys(STRENGTHS) as readonly ScramMechanism[];
+const SCRAM_MECHANISMS = Object.keys(STRENGTHS) as readonly ScramMechanism[];
 
 export const isScramMechanism = (name: string): name is ScramMechanism => Object.hasOwn(STRENGTHS, name);
 

@@ -1,3 +1,4 @@
+import { BUCKETS_PREFIX } from '../../storage/namespace.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
 import type { MaybeValue, Value } from '../../values/index.ts';
 import { itemsOf } from './names.ts';
@@ -17,8 +18,6 @@ export const CLUSTER: Resource = { kind: 'cluster' };
 export const ANY_RESOURCE: Resource = { kind: 'anyResource' };
 export const resourceIn = (db: string, collection = ''): Resource => ({ kind: 'collection', db, collection });
 export const ALL_DATABASES = resourceIn('');
-
-const BUCKETS_PREFIX = 'system.buckets.';
 
 /** A system collection is covered only by a privilege that names it, and `local` and `config` likewise. */
 function covers(granted: Resource, wanted: Resource): boolean {

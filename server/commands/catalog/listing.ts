@@ -1,6 +1,7 @@
 // A database's contents, as `listCollections` and the stages built on it show them.
 import type { Catalog } from '../../storage/catalog.ts';
 import type { Collection } from '../../storage/collection.ts';
+import { ID_INDEX_NAME } from '../../storage/index-definition.ts';
 import { BUCKETS_PREFIX } from '../../storage/namespace.ts';
 import { viewOptions } from '../../storage/view.ts';
 import type { View } from '../../storage/view.ts';
@@ -13,7 +14,7 @@ function collectionEntries({ namespace, settings, uuid, indexes }: Collection): 
   if (timeSeries === undefined) {
     const idIndex =
       clustered === undefined
-        ? indexes.find(({ definition }) => definition.name === '_id_')?.definition.spec
+        ? indexes.find(({ definition }) => definition.name === ID_INDEX_NAME)?.definition.spec
         : undefined;
     return [Doc.of({ name, type: 'collection', options, info, idIndex })];
   }

@@ -1,5 +1,5 @@
 // The collection options that both `create` and `collMod` take.
-import { field, required } from '../../language/fields.ts';
+import { field, required, skippingNulls } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import { INTERNAL_DATABASES } from '../../storage/namespace.ts';
 import type { Namespace } from '../../storage/namespace.ts';
@@ -22,12 +22,7 @@ export const cappedMax: Field<number> = (value, where) => {
   return count > 0 ? count : INT32_MAX;
 };
 
-/** Nulls among the stages are passed over. */
-const pipeline: Field<Doc[]> = (value, where) =>
-  field.arrayOf(field.document)(
-    field.array(value, where).filter((stage) => stage !== null),
-    where,
-  );
+const pipeline = skippingNulls(field.arrayOf(field.document));
 
 const imagesFields = field.struct({ enabled: required(field.boolean) });
 

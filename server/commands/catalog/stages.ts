@@ -1,5 +1,5 @@
 // `$listCatalog` and `$listClusterCatalog`.
-import { field, parseFields, readingNull } from '../../language/fields.ts';
+import { parseFields, strictBoolean } from '../../language/fields.ts';
 import type { Stage, StageDefinition } from '../../language/pipeline/stage.ts';
 import { streamOf } from '../../language/stream.ts';
 import type { Catalog } from '../../storage/catalog.ts';
@@ -65,8 +65,7 @@ export const listCatalogStage: StageDefinition<AggregationHost> = {
   },
 };
 
-const flag = readingNull(field.boolean);
-const CLUSTER_FIELDS = { shards: flag, tracked: flag, balancingConfiguration: flag };
+const CLUSTER_FIELDS = { shards: strictBoolean, tracked: strictBoolean, balancingConfiguration: strictBoolean };
 
 export const listClusterCatalogStage: StageDefinition<AggregationHost> = {
   ...TRAITS,

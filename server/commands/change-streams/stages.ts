@@ -1,4 +1,4 @@
-import { field, parseFields, readingNull } from '../../language/fields.ts';
+import { field, parseFields, strictBoolean } from '../../language/fields.ts';
 import type { Parsed } from '../../language/fields.ts';
 import type { StageContext, StageDefinition, StageTraits } from '../../language/pipeline/stage.ts';
 import { INTERNAL_DATABASES, Namespace } from '../../storage/namespace.ts';
@@ -22,8 +22,8 @@ const FIELDS = {
   startAtOperationTime: field.timestamp,
   fullDocument: field.oneOf('default', 'updateLookup', 'whenAvailable', 'required'),
   fullDocumentBeforeChange: field.oneOf('off', 'whenAvailable', 'required'),
-  allChangesForCluster: readingNull(field.boolean),
-  showExpandedEvents: readingNull(field.boolean),
+  allChangesForCluster: strictBoolean,
+  showExpandedEvents: strictBoolean,
   showSystemEvents: unsupported,
   showMigrationEvents: unsupported,
   showRawUpdateDescription: unsupported,

@@ -3,9 +3,10 @@ import { field, readingNull, required } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import { streamOf } from '../../language/stream.ts';
 import { Namespace } from '../../storage/namespace.ts';
-import { Code, Doc, DocBuilder, Double, ServerError, fail } from '../../values/index.ts';
+import { Code, Doc, DocBuilder, ServerError, fail } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { cursorReply } from '../cursor-reply.ts';
+import { FAILED, SUCCEEDED } from '../replies.ts';
 import { runBatch, withError } from './batch.ts';
 import type { Outcome } from './batch.ts';
 import { DELETE_OPTIONS } from './delete.ts';
@@ -65,9 +66,6 @@ const FIELDS = {
   stmtIds: unsupported,
   ...WRITE_FIELDS,
 };
-
-const SUCCEEDED = new Double(1);
-const FAILED = new Double(0);
 
 function resultEntry(outcome: Outcome, index: number, { kind }: BulkStatement): Doc {
   if (outcome instanceof ServerError) {

@@ -1,13 +1,8 @@
 import test from 'ava';
-import { MongoClient, Timestamp, UUID } from 'mongodb';
-import { startServer } from '../../index.ts';
+import { Timestamp, UUID } from 'mongodb';
+import { sharedClient } from '../../deployment.test-data.ts';
 
-const server = await startServer();
-const client = new MongoClient(server.uri);
-test.after.always(async () => {
-  await client.close();
-  await server.stop();
-});
+const client = await sharedClient();
 
 /** A collection that is named after the test. */
 async function holding(t, docs) {

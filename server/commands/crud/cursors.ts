@@ -1,4 +1,4 @@
-import { field, required } from '../../language/fields.ts';
+import { field, required, skippingNulls } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import type { Cursor } from '../../sessions/cursor.ts';
 import { Code, Doc, fail } from '../../values/index.ts';
@@ -20,12 +20,7 @@ const DEFAULT_AWAIT_MS = 1000;
 
 const term: Field<never> = (value, where) => unsupported(field.long(value, where), where);
 
-/** Nulls in the list are passed over. */
-const cursorIds: Field<bigint[]> = (value, where) =>
-  field.arrayOf(field.long)(
-    field.array(value, where).filter((id) => id !== null),
-    where,
-  );
+const cursorIds = skippingNulls(field.arrayOf(field.long));
 
 function checkSameSession({ id, origin }: Cursor, { session, transaction }: Operation): void {
   if (origin.session !== session) {

@@ -20,7 +20,7 @@ const isInternal = ({ namespace }: { namespace: Namespace }): boolean =>
   namespace.isSystem || INTERNAL_DATABASES.includes(namespace.db);
 
 function catalogStats({ engine: { catalog } }: Operation): Doc {
-  const all = catalog.databaseNames().flatMap((db) => catalog.collectionsIn(db));
+  const all = catalog.allCollections();
   const views = catalog.databaseNames().flatMap((db) => catalog.viewsIn(db));
   const own = all.filter((collection) => !isInternal(collection));
   const having = (option: keyof Collection['settings']): number =>

@@ -1,5 +1,13 @@
 // The stages that report on the server.
-import { field, parseFields, parseStageFields, readingNull, required, wrongType } from '../../language/fields.ts';
+import {
+  field,
+  parseFields,
+  parseStageFields,
+  readingNull,
+  required,
+  strictBoolean,
+  wrongType,
+} from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import type { StageContext, StageDefinition } from '../../language/pipeline/stage.ts';
 import { streamOf } from '../../language/stream.ts';
@@ -10,7 +18,7 @@ import type { AggregationHost } from '../aggregate/host.ts';
 import { REPORTING } from '../explain/stages.ts';
 import type { Operation } from '../operation.ts';
 import { currentOperations } from './current-op.ts';
-import { STORAGE_STATS_FIELDS, storageStats, storedCollection, strictBoolean } from './storage-stats.ts';
+import { STORAGE_STATS_FIELDS, storageStats, storedCollection } from './storage-stats.ts';
 
 const OPTION_NOT_EMPTY = 31170;
 const COLL_STATS_NOT_DOCUMENT = 5447000;

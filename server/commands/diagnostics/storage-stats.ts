@@ -1,5 +1,5 @@
 // The sizes of collections. Counts and data sizes are exact. Nothing is on disk, so storage sizes say how many pages the data would fill.
-import { field, readingNull } from '../../language/fields.ts';
+import { field, strictBoolean } from '../../language/fields.ts';
 import type { Field, Parsed } from '../../language/fields.ts';
 import type { Catalog } from '../../storage/catalog.ts';
 import type { Collection } from '../../storage/collection.ts';
@@ -43,8 +43,6 @@ export function storedCollection(catalog: Catalog, namespace: Namespace): Collec
 }
 
 const scale: Field<number> = (value, where) => Math.min(field.integerIn(1)(value, where), INT32_MAX);
-
-export const strictBoolean = readingNull(field.boolean);
 
 export const STORAGE_STATS_FIELDS = {
   scale,

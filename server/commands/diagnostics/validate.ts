@@ -1,5 +1,5 @@
 // `validate` and `validateDBMetadata`.
-import { field, readingNull, required } from '../../language/fields.ts';
+import { field, readingNull, required, strictBoolean } from '../../language/fields.ts';
 import { PAUSE, SLICE_LENGTH } from '../../language/stream.ts';
 import type { Work } from '../../language/stream.ts';
 import type { Collection } from '../../storage/collection.ts';
@@ -11,7 +11,7 @@ import { Code, Doc, bsonSize, fail, isTruthy } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
-import { separateIndexes, storedCollection, storedNamespace, strictBoolean } from './storage-stats.ts';
+import { separateIndexes, storedCollection, storedNamespace } from './storage-stats.ts';
 
 const INVALID_DATABASE_NAME = 13280;
 const EMPTY_DATABASE_NAME = 28539;

@@ -4,6 +4,7 @@ import type { Parsed } from '../../language/fields.ts';
 import { compileFindProjection } from '../../language/projection/index.ts';
 import { shapeOf } from '../../planner/shape.ts';
 import type { Collection } from '../../storage/collection.ts';
+import { refuseView } from '../../storage/view.ts';
 import { Code, Doc, ValueSet, fail, isArray, notImplemented } from '../../values/index.ts';
 import type { MaybeValue } from '../../values/index.ts';
 import { defineCommand } from '../command.ts';
@@ -20,8 +21,7 @@ type ShapeArguments = Parsed<typeof SHAPE_FIELDS>;
 function collectionOf(operation: Operation): Collection | undefined {
   const { request } = operation;
   const namespace = operation.namespace(collectionName(request.valueAt(0), request.keys[0]));
-  if (operation.catalog.isViewLike(namespace))
-    fail(Code.CommandNotSupportedOnView, `${namespace.full} is a view, not a collection`);
+  if (operation.catalog.isViewLike(namespace)) refuseView(namespace);
   return operation.catalog.collection(namespace);
 }
 

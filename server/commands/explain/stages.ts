@@ -1,5 +1,5 @@
 // The stages that report on indexes and plans.
-import { field, parseFields, readingNull } from '../../language/fields.ts';
+import { parseFields, strictBoolean } from '../../language/fields.ts';
 import { checkNoCollection } from '../../language/pipeline/placement.ts';
 import type { StageContext, StageDefinition } from '../../language/pipeline/stage.ts';
 import type { Collection } from '../../storage/collection.ts';
@@ -88,7 +88,7 @@ export const querySettingsStage: Definition = {
   compile(argument, { namespace, within }, name) {
     if (!(argument instanceof Doc))
       return fail(QUERY_SETTINGS_NOT_DOCUMENT, `${name} stage expects a document as argument`);
-    parseFields(argument, { showDebugQueryShape: readingNull(field.boolean) }, name);
+    parseFields(argument, { showDebugQueryShape: strictBoolean }, name);
     // Inside $facet, its being there at all is the error.
     if (!within.includes('facet')) checkNoCollection(name, namespace);
     // `setQuerySettings` is refused, so there never are any.

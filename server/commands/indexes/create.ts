@@ -18,11 +18,10 @@ import { checkCollectionUuid } from '../crud/collection-uuid.ts';
 import { collectionName } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 import { whenUnblocked } from '../sessions/blocking.ts';
+import { MAX_MEMBERS } from '../sessions/concern-fields.ts';
 import { collectionToInsert, collectionToWrite } from '../writes.ts';
 import { watchExpiry } from './expiry.ts';
 import { definitionsOf } from './target.ts';
-
-const MAX_MEMBERS = 50;
 
 const commitQuorum: Field<string | number> = (value, where) => {
   if (typeof value === 'string') return value || fail(Code.FailedToParse, 'commitQuorum cannot be an empty string');

@@ -8,6 +8,7 @@ import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { IndexEntry } from '../../storage/ordered-index.ts';
 import { Code, Doc, INT32_MAX, fail } from '../../values/index.ts';
 import type { Value } from '../../values/index.ts';
+import { invalidOptions } from '../catalog/option-fields.ts';
 import { indexNamed } from './target.ts';
 
 const FIELDS = {
@@ -30,8 +31,6 @@ export interface IndexChange {
   apply(): void;
 }
 
-const invalid = (problem: string): never => fail(Code.InvalidOptions, problem);
-
 function checkNoDuplicates(collection: Collection, name: string): void {
   const index = collection.indexes.find(({ definition }) => definition.name === name)!;
   const runs: IndexEntry[][] = [];
@@ -50,25 +49,25 @@ function checkNoDuplicates(collection: Collection, name: string): void {
 }
 
 function checkLifetime(index: IndexDefinition, seconds: number): void {
-  if (index.name === ID_INDEX_NAME) invalid('the _id field does not support TTL indexes');
-  if (index.keyPattern.size > 1) invalid('TTL indexes are single-field indexes');
-  if (index.coversPath) invalid('a wildcard index cannot be a TTL index');
-  if (seconds < 0) invalid("'expireAfterSeconds' cannot be less than 0");
+  if (index.name === ID_INDEX_NAME) invalidOptions('the _id field does not support TTL indexes');
+  if (index.keyPattern.size > 1) invalidOptions('TTL indexes are single-field indexes');
+  if (index.coversPath) invalidOptions('a wildcard index cannot be a TTL index');
+  if (seconds < 0) invalidOptions("'expireAfterSeconds' cannot be less than 0");
 }
 
 /** Checks `collMod`'s `index` option. Nothing changes until `apply`, which a dry run leaves out. */
 export function prepareIndexChange(collection: Collection, option: Doc, dryRun = false): IndexChange {
   const { name, keyPattern, ...wanted } = parseFields(option, FIELDS, 'collMod.index');
-  if (name !== undefined && keyPattern !== undefined) invalid('Cannot specify both key pattern and name.');
-  const which = name ?? keyPattern ?? invalid('Must specify either index name or key pattern.');
+  if (name !== undefined && keyPattern !== undefined) invalidOptions('Cannot specify both key pattern and name.');
+  const which = name ?? keyPattern ?? invalidOptions('Must specify either index name or key pattern.');
   const { expireAfterSeconds, hidden, unique, prepareUnique, forceNonUnique } = wanted;
   const count = Object.keys(wanted).length;
-  if (count === 0) invalid('no expireAfterSeconds, hidden, unique, or prepareUnique field');
-  if (dryRun && unique === undefined) invalid('A dry run is possible only for the conversion to a unique index');
+  if (count === 0) invalidOptions('no expireAfterSeconds, hidden, unique, or prepareUnique field');
+  if (dryRun && unique === undefined) invalidOptions('A dry run is possible only for the conversion to a unique index');
   const index = indexNamed(collection, which);
   const prepares = prepareUnique !== undefined && prepareUnique !== Boolean(index.prepareUnique) && !index.unique;
   if (count > 1 && (prepares || (unique ?? forceNonUnique) !== undefined)) {
-    invalid("'unique', 'prepareUnique' and 'forceNonUnique' cannot be combined with any other modification");
+    invalidOptions("'unique', 'prepareUnique' and 'forceNonUnique' cannot be combined with any other modification");
   }
   if (expireAfterSeconds !== undefined) checkLifetime(index, expireAfterSeconds);
   if (index.name === ID_INDEX_NAME && (hidden || forceNonUnique))
@@ -78,8 +77,8 @@ export function prepareIndexChange(collection: Collection, option: Doc, dryRun =
   const converts = unique === true && !index.unique;
   if (converts) {
     if (!index.prepareUnique)
-      invalid("Cannot make index unique with 'prepareUnique=false'. Set it with collMod first.");
-    if (index.kind !== ORDINARY_KIND) invalid(`A ${index.kind} index cannot be unique`);
+      invalidOptions("Cannot make index unique with 'prepareUnique=false'. Set it with collMod first.");
+    if (index.kind !== ORDINARY_KIND) invalidOptions(`A ${index.kind} index cannot be unique`);
     checkNoDuplicates(collection, index.name);
   }
   const seconds = expireAfterSeconds === undefined ? undefined : Math.min(expireAfterSeconds, INT32_MAX);

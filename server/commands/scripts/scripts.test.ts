@@ -1,27 +1,9 @@
 import test from 'ava';
-import {
-  BSON,
-  Binary,
-  Code,
-  Decimal128,
-  Double,
-  Int32,
-  Long,
-  MinKey,
-  MongoClient,
-  ObjectId,
-  Timestamp,
-  UUID,
-} from 'mongodb';
-import { startServer } from '../../index.ts';
+import { BSON, Binary, Code, Decimal128, Double, Int32, Long, MinKey, ObjectId, Timestamp, UUID } from 'mongodb';
+import { sharedClient } from '../../deployment.test-data.ts';
 
 // The tests are serial, so that each command reuses the instance of the one before.
-const server = await startServer();
-const client = new MongoClient(server.uri);
-test.after.always(async () => {
-  await client.close();
-  await server.stop();
-});
+const client = await sharedClient();
 
 let databases = 0;
 const SALES = [

@@ -4,7 +4,7 @@ import type { Field } from '../../language/fields.ts';
 import { Code, Doc, INT32_MAX, fail, isNumeric, toNumber } from '../../values/index.ts';
 import type { DateTime, Timestamp } from '../../values/index.ts';
 
-const MAX_MEMBERS = 50;
+export const MAX_MEMBERS = 50;
 
 const provenance = field.oneOf(
   'clientSupplied',

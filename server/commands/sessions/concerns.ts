@@ -8,6 +8,7 @@ import { codeName } from '../../values/codes.ts';
 import { Code, Doc, Timestamp, compareValues, fail, formatValue } from '../../values/index.ts';
 import type { Command } from '../command.ts';
 import type { Operation } from '../operation.ts';
+import { pipelineWrites } from '../pipeline-writes.ts';
 import type { ReadConcern, WriteConcern } from './concern-fields.ts';
 
 /** MongoDB's `minSnapshotHistoryWindowInSeconds`. */
@@ -105,12 +106,6 @@ export function describeWriteConcern({ w, j, fsync, wtimeout = 0 }: WriteConcern
   return Doc.of({ w, j, fsync, wtimeout });
 }
 
-function onlyReads(request: Doc): boolean {
-  if (request.keys[0] !== 'aggregate') return false;
-  const last = (request.get('pipeline') as Doc[]).at(-1);
-  return !last?.has('$out') && !last?.has('$merge');
-}
-
 /** The `writeConcernError` of a command that has run. */
 export function writeConcernErrorOf(
   command: Command,
@@ -121,7 +116,7 @@ export function writeConcernErrorOf(
   const supplied = generic.writeConcern?.w !== undefined;
   const concern = supplied ? generic.writeConcern : engine.defaultConcerns.write;
   const reason = concern?.w === undefined ? undefined : whyUnsatisfiable(concern.w);
-  if (reason === undefined || (!supplied && onlyReads(request))) return undefined;
+  if (reason === undefined || (!supplied && command.name === 'aggregate' && !pipelineWrites(request))) return undefined;
   const [code, errmsg] = reason;
   const writeConcern = describeWriteConcern(concern!).with('provenance', supplied ? 'clientSupplied' : 'customDefault');
   return Doc.of({ code, codeName: codeName(code), errmsg, errInfo: Doc.of({ writeConcern }) });

@@ -1,5 +1,5 @@
 // The commands that start, keep and end sessions.
-import { field, required } from '../../language/fields.ts';
+import { field, required, skippingNulls } from '../../language/fields.ts';
 import type { Field } from '../../language/fields.ts';
 import { SESSION_TIMEOUT_MINUTES } from '../../sessions/session-registry.ts';
 import { userDigest } from '../../sessions/session.ts';
@@ -11,11 +11,7 @@ import { defineCommand } from '../command.ts';
 import { sessionId } from '../generic-fields.ts';
 import type { Operation } from '../operation.ts';
 
-/** Nulls in the list are passed over. */
-const listOf =
-  <T>(item: Field<T>): Field<T[]> =>
-  (value, where) =>
-    field.array(value, where).flatMap((entry, index) => (entry === null ? [] : [item(entry, `${where}.${index}`)]));
+const listOf = <T>(item: Field<T>): Field<T[]> => skippingNulls(field.arrayOf(item));
 
 const sessionIds = required(listOf(sessionId));
 const userFields = field.struct({ user: required(field.string), db: required(field.string) });

@@ -41,7 +41,6 @@ export function collectionScanNode(query: StoredQuery, direction: number): PlanN
     run(execution) {
       const { stats } = execution;
       stats.countScan(collection.namespace.full);
-      if (filtered) stats.filteredCollectionScan ??= collection.namespace.full;
       if (!stats.explaining) return scanNaturally(collection, filter.matches, direction, stats);
       const counts = execution.countsOf(this);
       return scanNaturally(collection, (doc) => ++counts.docsExamined > 0 && filter.matches(doc), direction, stats);

@@ -21,7 +21,7 @@ export interface IndexKind {
   define(draft: IndexDraft): KeyScheme & { readonly stored?: Doc };
 }
 
-export const directionOf = (order: Value): number => (isNumeric(order) && toNumber(order) < 0 ? -1 : 1);
+const directionOf = (order: Value): number => (isNumeric(order) && toNumber(order) < 0 ? -1 : 1);
 
 export function valueColumn(path: string, order: Value, collator: Collator | undefined): IndexColumn {
   return { path, holds: 'value', direction: directionOf(order), collator };
