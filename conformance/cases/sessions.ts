@@ -1,6 +1,6 @@
 import { UUID } from 'bson';
 import type { ClientSession, Document } from 'mongodb';
-import { OWN_REPLICA_SET, REPLICA_SET, SERVER_WIDE, scenario } from '../suite/case.ts';
+import { OWN_REPLICA_SET, REPLICA_SET, SERVER_WIDE, scenario, since } from '../suite/case.ts';
 import type { Context } from '../suite/case.ts';
 import { any, fails, includes, rejects, same } from '../suite/expect.ts';
 import { contents, steps, yields } from '../suite/tables.ts';
@@ -190,6 +190,19 @@ export const sessionCases = [
     await context.collection.findOne({}, { session });
     includes(await localSessions(context, session), [{ lastUse: any('date') }]);
   }),
+  scenario(
+    '$listSampledQueries finds none where nothing is sampled',
+    async ({ client, collection }) => {
+      same(
+        await client
+          .db('admin')
+          .aggregate([{ $listSampledQueries: { namespace: collection.namespace } }])
+          .toArray(),
+        [],
+      );
+    },
+    since('7.0'),
+  ),
   scenario('$listSessions reads config.system.sessions alone', async ({ client, collection }) => {
     const pipeline = [{ $listSessions: {} }, { $match: { '_id.id': UNUSED.id } }];
     same(await client.db('config').collection('system.sessions').aggregate(pipeline).toArray(), []);
