@@ -70,6 +70,7 @@ test('a mistake gets one line', async (t) => {
   const mistakes = [
     [['--port', String(busy.port)], 1, /^mongolet: port \d+ is in use.*\n$/],
     [['--prot', '1'], 2, /^mongolet: Unknown option '--prot'.*\n$/],
+    [['compare', 'mongodb://me:hush@h'], 2, /^mongolet: Unexpected argument 'mongodb:\/\/\*+@h'.*\n$/],
     [['run'], 2, /^mongolet: run needs a command.*\n$/],
     [['run', '--', path.join(temporaryFolder(t), 'absent')], 127, /^mongolet: cannot run .*\n$/],
   ];

@@ -43,8 +43,8 @@ export function parsing<T>(parse: () => T): T {
   try {
     return parse();
   } catch (error) {
-    // Node.js goes on to explain itself, over several lines.
-    throw new UsageError((error as Error).message.split(/\.\s/)[0]);
+    // Node.js quotes a stray argument, which may be a URI with a password, and goes on over several lines.
+    throw new UsageError((error as Error).message.replace(/(?<=:\/\/).*@/s, '****@').split(/\.\s/)[0]);
   }
 }
 
