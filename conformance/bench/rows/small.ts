@@ -7,7 +7,8 @@ import { speed } from '../report.ts';
 import type { Row } from '../report.ts';
 import type { Contender } from '../rig.ts';
 
-const TURNS = { warmUp: 10, rounds: 15 };
+/** V8 takes some ten thousand operations to finish compiling. */
+const TURNS = { warmUp: 30, rounds: 15 };
 const IN_PROCESS_TARGET = 10;
 
 interface SmallWork {
@@ -50,13 +51,6 @@ async function transaction(db: Db, serial: number, client: MongoClient): Promise
 
 const SMALL_WORK: SmallWork[] = [
   {
-    name: 'cycle',
-    work: "A test's cycle: 2 indexes, 20 inserted, 5 finds, 5 updates, drop",
-    repeats: 10,
-    tcpTarget: 1.8,
-    run: testCycle,
-  },
-  {
     name: 'insert-one',
     work: '`insertOne`',
     repeats: 300,
@@ -77,7 +71,14 @@ const SMALL_WORK: SmallWork[] = [
     tcpTarget: 1.4,
     run: async (db, serial) => (await ordersIn(db).updateOne(anyOrder(serial), { $inc: { views: 1 } })).modifiedCount,
   },
-  { name: 'transaction', work: 'A two-write transaction', repeats: 60, tcpTarget: 2, run: transaction },
+  { name: 'transaction', work: 'A two-write transaction', repeats: 100, tcpTarget: 2, run: transaction },
+  {
+    name: 'cycle',
+    work: "A test's cycle: 2 indexes, 20 inserted, 5 finds, 5 updates, drop",
+    repeats: 10,
+    tcpTarget: 1.8,
+    run: testCycle,
+  },
 ];
 
 const CONTENDERS: Contender[] = ['inProcess', 'overTcp', 'mongod', 'floor'];
