@@ -13,6 +13,7 @@ import { Code, fail } from './errors.ts';
 import { MAX_DEPTH } from './limits.ts';
 import { Binary, BSON_UNDEFINED, BsonSymbol, DateTime, DbPointer, Double, JavaScript } from './scalars.ts';
 import { JavaScriptWithScope, MAX_KEY, MIN_KEY, ObjectId, Regex, Timestamp, Type } from './scalars.ts';
+import { itemHeaderBytes } from './size.ts';
 import { isArray, type Boxed, type Value } from './value.ts';
 
 /** MongoDB counts the levels below the top one. */
@@ -21,7 +22,6 @@ const MAX_DECODED_DEPTH = MAX_DEPTH + 1;
 const MAX_ENCODED_DEPTH = 2 * MAX_DEPTH;
 const MAX_ENCODED_BYTES = 128 * 1024 * 1024;
 const MIN_RESERVED_ITEMS = 64;
-const MAX_ITEM_HEADER_BYTES = 9;
 /** For the rest of the reply. */
 const ROOM_AFTER_BATCH = 1024;
 
@@ -31,7 +31,7 @@ const ROOM_AFTER_BATCH = 1024;
  */
 export function decodeDocument(bytes: Uint8Array, offset = 0): Doc {
   try {
-    return readDocument(new BsonReader(bytes, { offset, maxDepth: MAX_DECODED_DEPTH }));
+    return readDocument(new BsonReader(bytes, { offset, maxDepth: MAX_DECODED_DEPTH }), { areExact: true });
   } catch (error) {
     if (error instanceof BsonDepthError) {
       fail(Code.Overflow, `BSONObj exceeds maximum nested object depth of ${MAX_DEPTH} at offset ${error.offset}`);
@@ -59,22 +59,35 @@ export function writeDocument(output: OutputBuffer, doc: Doc): void {
   }
 }
 
-function readDocument(reader: BsonReader): Doc {
-  const builder = new DocBuilder();
-  reader.readStartDocument();
-  for (let type = reader.readType(); type !== BsonType.End; type = reader.readType()) {
-    builder.add(reader.readName(), readValue(reader, type));
-  }
-  reader.readEndDocument();
-  return builder.build();
+/** A document's size is that of its bytes, until an array turns up whose index names are not of the usual length. */
+interface Sizes {
+  areExact: boolean;
 }
 
-function readArray(reader: BsonReader): Value[] {
+function readDocument(reader: BsonReader, sizes: Sizes): Doc {
+  const builder = new DocBuilder();
+  const start = reader.position;
+  reader.readStartDocument();
+  for (let type = reader.readType(); type !== BsonType.End; type = reader.readType()) {
+    builder.add(reader.readName(), readValue(reader, sizes, type));
+  }
+  reader.readEndDocument();
+  const doc = builder.build();
+  if (sizes.areExact) doc.knownBytes = reader.position - start;
+  return doc;
+}
+
+function readArray(reader: BsonReader, sizes: Sizes): Value[] {
   const items: Value[] = [];
   reader.readStartArray();
+  const start = reader.position;
+  let valueBytes = 0;
   for (let type = reader.readType(); type !== BsonType.End; type = reader.readType()) {
-    items.push(readValue(reader, type));
+    const valueStart = reader.position;
+    items.push(readValue(reader, sizes, type));
+    valueBytes += reader.position - valueStart;
   }
+  if (reader.position - start - valueBytes !== itemHeaderBytes(items.length)) sizes.areExact = false;
   reader.readEndArray();
   // The copy has no spare capacity, which a stored document would keep for good.
   return items.slice();
@@ -96,16 +109,16 @@ function sharedDouble(value: number): Double {
 
 const createObjectId = (high: number, middle: number, low: number): ObjectId => new ObjectId(high, middle, low);
 
-function readValue(reader: BsonReader, type: Exclude<BsonType, BsonType.End>): Value {
+function readValue(reader: BsonReader, sizes: Sizes, type: Exclude<BsonType, BsonType.End>): Value {
   switch (type) {
     case BsonType.String:
       return reader.readString();
     case BsonType.Int32:
       return reader.readInt32();
     case BsonType.Document:
-      return readDocument(reader);
+      return readDocument(reader, sizes);
     case BsonType.Array:
-      return readArray(reader);
+      return readArray(reader, sizes);
     case BsonType.Double:
       return sharedDouble(reader.readDouble());
     case BsonType.ObjectId:
@@ -136,7 +149,7 @@ function readValue(reader: BsonReader, type: Exclude<BsonType, BsonType.End>): V
     case BsonType.Code:
       return new JavaScript(reader.readCode());
     case BsonType.CodeWithScope:
-      return new JavaScriptWithScope(reader.readCodeWithScope(), readDocument(reader));
+      return new JavaScriptWithScope(reader.readCodeWithScope(), readDocument(reader, sizes));
     case BsonType.Symbol:
       return new BsonSymbol(reader.readSymbol());
     case BsonType.DbPointer: {
@@ -174,8 +187,8 @@ function writeFields(output: OutputBuffer, doc: Doc, depth: number, ceiling: num
 
 /** A cursor has measured its documents, so its batch need not be copied as the output grows. */
 function roomForBatch(items: readonly Value[]): number {
-  let bytes = ROOM_AFTER_BATCH;
-  for (const item of items) if (item instanceof Doc) bytes += MAX_ITEM_HEADER_BYTES + item.knownBytes;
+  let bytes = itemHeaderBytes(items.length) + ROOM_AFTER_BATCH;
+  for (const item of items) if (item instanceof Doc) bytes += item.knownBytes;
   return bytes;
 }
 

@@ -58,7 +58,7 @@ export abstract class Doc {
     return undefined;
   }
 
-  /** Where size.ts keeps the BSON size once it has measured it. Until then, 0. */
+  /** The BSON size, once the decoder or `bsonSize` has found it. Until then, 0. */
   get knownBytes(): number {
     return this.#knownBytes;
   }

@@ -35,13 +35,23 @@ export class Double {
   }
 }
 
-export class DateTime {
-  /** Since the epoch: a number when that is exact and a bigint only beyond, so `===` and `<` both work. */
-  readonly millis: number | bigint;
+const WORD = 2 ** 32;
 
+/** An int64 in two words, since V8 would box a number this large in an object of its own. */
+export class DateTime {
+  private readonly high: number;
+  private readonly low: number;
+
+  /** @param millis a whole number that fits an int64 */
   constructor(millis: number | bigint) {
-    const approximate = Number(millis);
-    this.millis = Number.isSafeInteger(approximate) ? approximate + 0 : BigInt(millis);
+    this.high = (typeof millis === 'number' ? Math.floor(millis / WORD) : Number(millis >> 32n)) | 0;
+    this.low = (typeof millis === 'number' ? millis : Number(BigInt.asIntN(32, millis))) | 0;
+  }
+
+  /** Since the epoch: a number when that is exact and a bigint only beyond, so `===` and `<` both work. */
+  get millis(): number | bigint {
+    const nearest = this.high * WORD + (this.low >>> 0);
+    return Math.abs(nearest) <= Number.MAX_SAFE_INTEGER ? nearest : (BigInt(this.high) << 32n) + BigInt(this.low >>> 0);
   }
 
   get type(): typeof Type.Date {

@@ -18,11 +18,11 @@ export function utf8Length(text: string): number {
 
 const stringSize = (text: string): number => utf8Length(text) + 5;
 
-/** The digits in all the indexes of an array, which BSON spells out as field names. */
-function indexDigits(length: number): number {
-  let digits = length;
-  for (let power = 10; power < length; power *= 10) digits += length - power;
-  return digits;
+/** What an array spends on its elements' type bytes and indexes, which BSON spells out as field names. */
+export function itemHeaderBytes(length: number): number {
+  let bytes = 3 * length;
+  for (let power = 10; power < length; power *= 10) bytes += length - power;
+  return bytes;
 }
 
 /** Only a count that ran to the end is kept. */
@@ -63,7 +63,7 @@ export function bsonSize(value: Value, limit = Infinity): number {
   if (value === null) return 0;
   if (value instanceof Doc) return value.knownBytes || measureDocument(value, limit);
   if (isArray(value)) {
-    let size = 5 + 2 * value.length + indexDigits(value.length);
+    let size = 5 + itemHeaderBytes(value.length);
     for (let i = 0; i < value.length && size <= limit; i++) size += bsonSize(value[i], limit - size);
     return size;
   }

@@ -95,7 +95,9 @@ export class ValueMap<V, K extends MaybeValue = Value> {
   }
 
   get(key: MaybeValue): V | undefined {
-    const position = this.positionOf(key, false);
+    const isPrimitive = typeof key === 'number' || typeof key === 'string';
+    const position =
+      isPrimitive && this.collated === undefined ? this.primitives.get(key) : this.positionOf(key, false);
     return position === undefined ? undefined : this.values[position];
   }
 

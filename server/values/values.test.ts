@@ -119,3 +119,22 @@ test('doubles that a decoder shares keep their sign and payload', (t) => {
   bytes[bytes.length - 10] = 1;
   t.deepEqual(encodeDocument(decodeDocument(bytes)), bytes);
 });
+
+test('a decoded document knows its size, even if its arrays had odd index names', (t) => {
+  const items = Array.from({ length: 12 }, (_, i) => Doc.of({ i }));
+  const usual = encodeDocument(Doc.of({ a: Doc.of({ items, code: new v.JavaScriptWithScope('x', items[0]) }) }));
+  const odd = encodeDocument(Doc.of({ a: Doc.of({ b: Doc.of({ first: 1 }) }) }));
+  odd[odd.indexOf('b') - 1] = v.Type.Array;
+  for (const decoded of [usual, odd].map((bytes) => decodeDocument(bytes))) {
+    for (const part of [decoded, decoded.get('a')]) t.is(bsonSize(part), encodeDocument(part).length);
+  }
+});
+
+test('a date is a number where that is exact, and a bigint beyond', (t) => {
+  for (const size of [0n, 1n, 2n ** 31n, 2n ** 32n, 2n ** 53n - 1n, 2n ** 53n, 2n ** 53n + 1n, 2n ** 63n - 1n]) {
+    for (const millis of [size, -size]) {
+      t.is(new v.DateTime(millis).millis, size < 2n ** 53n ? Number(millis) : millis);
+      if (size <= 2n ** 53n) t.deepEqual(new v.DateTime(Number(millis)), new v.DateTime(millis));
+    }
+  }
+});

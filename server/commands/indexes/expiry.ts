@@ -7,7 +7,7 @@ import type { Collection } from '../../storage/collection.ts';
 import { ORDINARY_KIND } from '../../storage/index-definition.ts';
 import { recordIdIn } from '../../storage/ordered-index.ts';
 import type { OrderedIndex, RecordId } from '../../storage/ordered-index.ts';
-import { DateTime, ServerError, Type } from '../../values/index.ts';
+import { DateTime, INT64_MIN, ServerError, Type } from '../../values/index.ts';
 import { expiredMeasurements, lifetimeOf } from '../catalog/expiry.ts';
 import type { Engine } from '../engine.ts';
 import { internalOperation } from '../operation.ts';
@@ -24,7 +24,7 @@ function expiringCollections({ catalog }: Engine): Collection[] {
 }
 
 function datedUpTo({ definition: { columns }, entries }: OrderedIndex, cutoff: number): RecordId[] {
-  const dates = [bracketOf(Type.Date).low, new DateTime(cutoff)];
+  const dates = [bracketOf(Type.Date).low, new DateTime(Math.max(cutoff, Number(INT64_MIN)))];
   const [first, last] = columns[0].direction > 0 ? dates : dates.reverse();
   return entries.getRange(edgeOf(columns, [first], -1), edgeOf(columns, [last], 1)).map(([entry]) => recordIdIn(entry));
 }

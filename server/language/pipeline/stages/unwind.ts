@@ -1,4 +1,4 @@
-import { Doc, fail, fieldReader, getNested, isArray, isNullish } from '../../../values/index.ts';
+import { Doc, Shape, fail, fieldReader, getNested, isArray, isNullish } from '../../../values/index.ts';
 import { parseFieldPath, typeName, withNested } from '../../../values/index.ts';
 import type { MaybeValue, Path, Value } from '../../../values/index.ts';
 import { PAUSE, Pacer } from '../../stream.ts';
@@ -41,6 +41,9 @@ function readOptions(spec: Value): { path: string; preserve: boolean; index?: st
 /** A class, so that a `$lookup` before it can recognize it and unwind its matches as they come. */
 export class Unwind implements Stage {
   private readonly read: (doc: Doc) => MaybeValue;
+  /** Where the last document had the array, if that is a top-level field. */
+  private shape = Shape.EMPTY;
+  private slot = -1;
 
   constructor(
     readonly path: Path,
@@ -56,7 +59,12 @@ export class Unwind implements Stage {
 
   /** The document for one element; with no `index`, for a value that was not in an array. */
   output(doc: Doc, element: MaybeValue, index?: number): Doc {
-    let made = withNested(doc, this.path, element);
+    if (doc.shape !== this.shape && this.path.length === 1) {
+      this.shape = doc.shape;
+      this.slot = doc.shape.indexOf(this.path[0]);
+    }
+    const isInPlace = this.slot >= 0 && element !== undefined;
+    let made = isInPlace ? doc.withValueAt(this.slot, element) : withNested(doc, this.path, element);
     if (this.indexPath !== undefined)
       made = withNested(made, this.indexPath, index === undefined ? null : BigInt(index));
     return keepingMetadata(doc, made);
