@@ -13,8 +13,11 @@ import type { ChangeLog } from '../storage/change-log.ts';
 import { Code, ServerError } from '../values/index.ts';
 
 const MIB = 1024 * 1024;
-/** V8's limit includes the young generation, up to this size, where nothing can stay. */
-const YOUNG_BYTES = 192 * MIB;
+/**
+ * V8's limit includes the young generation, where nothing can stay: up to 48 MiB until Node.js 22, and 192 MiB after.
+ * That and a margin are set aside, but a small heap keeps a share.
+ */
+const [SET_ASIDE, LEAST_SHARE] = parseInt(process.versions.node) > 22 ? [336 * MIB, 0.3] : [192 * MIB, 0.5];
 const WRITE_SHARE = 0.6;
 /** From four fifths on, V8 may give up. */
 const COMMAND_SHARE = 0.75;
@@ -30,7 +33,7 @@ const v8 = (): typeof V8 => load<typeof V8>('node:v8');
 
 function usableHeap(): number {
   const limit = v8().getHeapStatistics().heap_size_limit;
-  return Math.max(limit - YOUNG_BYTES, limit / 2);
+  return Math.max(limit - SET_ASIDE, limit * LEAST_SHARE);
 }
 
 export const heapInUse = (): number => v8().getHeapStatistics().used_heap_size;
