@@ -12,7 +12,8 @@ const READINGS = {
 };
 const BY_SIZE = { sortBy: { n: -1, _id: 1 }, output: '$_id' };
 const APPROXIMATE = { input: '$n', method: 'approximate' };
-const doubles = (...values: (number | null)[]): unknown[] => values.map((value) => (value === null ? null : double(value)));
+const doubles = (...values: (number | null)[]): unknown[] =>
+  values.map((value) => (value === null ? null : double(value)));
 
 export const accumulatorCases = accumulators(READINGS, [
   [{ $sum: '$n' }, 24],
@@ -43,7 +44,18 @@ export const accumulatorCases = accumulators(READINGS, [
   [{ $setUnion: '$list' }, [1, 2, 3], { ...ANY_ORDER, since: '8.1' }],
   [{ $median: APPROXIMATE }, double(6), since('7.0')],
   [{ $percentile: { ...APPROXIMATE, p: [0, 1] } }, doubles(2, 10), since('7.0')],
-  [{ $accumulator: { init: 'function () { return "" }', accumulate: 'function (all, site) { return all + site }', accumulateArgs: ['$site'], merge: 'function (a, b) { return a + b }', lang: 'js' } }, 'aabb'],
+  [
+    {
+      $accumulator: {
+        init: 'function () { return "" }',
+        accumulate: 'function (all, site) { return all + site }',
+        accumulateArgs: ['$site'],
+        merge: 'function (a, b) { return a + b }',
+        lang: 'js',
+      },
+    },
+    'aabb',
+  ],
   [{ $total: '$n' }, fails(15952)],
 ]);
 

@@ -2,7 +2,15 @@ import { since } from '../suite/case.ts';
 import { any, date, decimal, double, fails, long, near } from '../suite/expect.ts';
 import { expressions } from '../suite/tables.ts';
 
-const INPUT = { seven: 7, big: 2147483647, huge: long(2n ** 63n - 1n), half: 0.5, price: decimal('19.90'), word: 'x', list: [4, 9, 2, 'x', null] };
+const INPUT = {
+  seven: 7,
+  big: 2147483647,
+  huge: long(2n ** 63n - 1n),
+  half: 0.5,
+  price: decimal('19.90'),
+  word: 'x',
+  list: [4, 9, 2, 'x', null],
+};
 
 export const numberCases = expressions(INPUT, [
   [{ $add: ['$seven', 3] }, 10],

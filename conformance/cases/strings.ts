@@ -40,7 +40,13 @@ export const stringCases = expressions(INPUT, [
   [{ $regexMatch: { input: '$code', regex: '(' } }, fails(51111)],
   [{ $regexFind: { input: '$town', regex: 'r(i)(x)?' } }, { match: 'ri', idx: 2, captures: ['i', null] }],
   [{ $regexFind: { input: '$town', regex: '\\d' } }, null],
-  [{ $regexFindAll: { input: '$code', regex: /\d(\d)/ } }, [{ match: '12', idx: 2, captures: ['2'] }, { match: '34', idx: 7, captures: ['4'] }]],
+  [
+    { $regexFindAll: { input: '$code', regex: /\d(\d)/ } },
+    [
+      { match: '12', idx: 2, captures: ['2'] },
+      { match: '34', idx: 7, captures: ['4'] },
+    ],
+  ],
   [{ $eq: ['$town', 'zurich'] }, true, { with: { collation: { locale: 'en', strength: 1 } } }],
   [{ $lt: ['v9', 'v10'] }, true, { with: { collation: { locale: 'en', numericOrdering: true } } }],
 ]);

@@ -23,7 +23,8 @@ export const near = (value: number): string => NEAR + value;
 
 function standsFor(expected: values.Value, actual: values.Value): boolean {
   if (typeof expected !== 'string') return false;
-  if (expected === any(values.typeName(actual)) || (expected === any('number') && values.isNumeric(actual))) return true;
+  if (expected === any(values.typeName(actual)) || (expected === any('number') && values.isNumeric(actual)))
+    return true;
   if (!expected.startsWith(NEAR) || !(actual instanceof values.Double)) return false;
   const centre = Number(expected.slice(NEAR.length));
   return Math.abs(actual.value - centre) <= Math.abs(centre) * RELATIVE_TOLERANCE;

@@ -17,9 +17,16 @@ export function formatTable({ target, serverVersion, results }: Run): string {
     `The ${target} driver, on a server of version ${serverVersion}`,
     ...withStatus(results, 'failed').map(({ area, name, reason }) => `FAILED ${area} ${name}\n    ${reason}`),
     line('area', ['cases', ...STATUSES]),
-    ...areas.map((area) => counts(area, results.filter((result) => result.area === area))),
+    ...areas.map((area) =>
+      counts(
+        area,
+        results.filter((result) => result.area === area),
+      ),
+    ),
     counts('all', results),
-    ...[...new Set(skips)].sort().map((reason) => `${skips.filter((other) => other === reason).length} skipped: ${reason}`),
+    ...[...new Set(skips)]
+      .sort()
+      .map((reason) => `${skips.filter((other) => other === reason).length} skipped: ${reason}`),
     '',
   ].join('\n');
 }

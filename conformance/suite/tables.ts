@@ -39,7 +39,12 @@ function table<Input>(
 /** The documents of a command whose cursor fits one batch. */
 export const batch = async (reply: Promise<Document>): Promise<Document[]> => (await reply).cursor.firstBatch;
 
-export function aggregate(context: Context, source: string | 1, pipeline: Document[], fields?: Document): Promise<Document[]> {
+export function aggregate(
+  context: Context,
+  source: string | 1,
+  pipeline: Document[],
+  fields?: Document,
+): Promise<Document[]> {
   return batch(context.command({ aggregate: source, pipeline, cursor: {}, ...fields }));
 }
 
@@ -79,7 +84,9 @@ export function filters(data: DataSet, rows: readonly Row<Document>[]): Case[] {
 
 /** The fields of a `find` command, and its documents. */
 export function finds(data: DataSet, rows: readonly Row<Document>[]): Case[] {
-  return table(rows, async (fields, context) => batch(context.command({ find: await context.shared(data), ...fields })));
+  return table(rows, async (fields, context) =>
+    batch(context.command({ find: await context.shared(data), ...fields })),
+  );
 }
 
 /** A pipeline and its documents. In it, `'<self>'` names the collection. */
@@ -101,7 +108,10 @@ export function accumulators(data: DataSet, rows: readonly Row<Document>[]): Cas
 /** A window function and its value for each document, in order of `_id`. */
 export function windows(data: DataSet, rows: readonly Row<Document>[]): Case[] {
   return table(rows, async (value, context, fields) => {
-    const pipeline = [{ $setWindowFields: { sortBy: { _id: 1 }, output: { value }, ...fields } }, { $sort: { _id: 1 } }];
+    const pipeline = [
+      { $setWindowFields: { sortBy: { _id: 1 }, output: { value }, ...fields } },
+      { $sort: { _id: 1 } },
+    ];
     return (await aggregate(context, await context.shared(data), pipeline)).map((result) => result.value);
   });
 }
@@ -170,4 +180,7 @@ function succeedsWith(reply: unknown, expected: unknown): void {
 export const yields = (...firstBatch: unknown[]): Document => ({ cursor: { firstBatch } });
 
 /** A step that checks what a collection holds, in order of `_id`. */
-export const holds = (documents: Document[], find = '<self>'): Step => [{ find, sort: { _id: 1 } }, yields(...documents)];
+export const holds = (documents: Document[], find = '<self>'): Step => [
+  { find, sort: { _id: 1 } },
+  yields(...documents),
+];

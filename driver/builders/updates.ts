@@ -14,7 +14,9 @@ function numeric<Operator extends string>(operator: Operator) {
 }
 
 function bitwise<Operation extends string>(operation: Operation) {
-  return <Field extends string>(field: Field, mask: Exclude<NumericType, Double | Decimal128>) => ({ $bit: onField(field, on(operation, mask)) });
+  return <Field extends string>(field: Field, mask: Exclude<NumericType, Double | Decimal128>) => ({
+    $bit: onField(field, on(operation, mask)),
+  });
 }
 
 type Intersection<Parts extends unknown[]> = Parts extends [infer First, ...infer Rest]

@@ -116,7 +116,8 @@ test('a client refuses what a string only warns of, and lets its own options win
 
 test('a read preference given as an object keeps the tags and staleness beside it', (t) => {
   const uri = 'mongodb://h/?readPreference=nearest&readPreferenceTags=dc:ny';
-  const resolved = (readPreference) => new MongoClient(uri, { readPreference, maxStalenessSeconds: 90 }).readPreference.toJSON();
+  const resolved = (readPreference) =>
+    new MongoClient(uri, { readPreference, maxStalenessSeconds: 90 }).readPreference.toJSON();
   t.deepEqual(resolved({ mode: 'secondary' }), { mode: 'secondary', tags: [{ dc: 'ny' }], maxStalenessSeconds: 90 });
   t.deepEqual(resolved({ mode: 'primary' }), { mode: 'primary' });
 });

@@ -80,7 +80,8 @@ export function parseUri(uri: string): UriParts {
 /** A valid URI with its passwords starred out, and the value of any unknown option, such as `password`. */
 export function redactUri(uri: string): string {
   const shown = Object.keys(OPTION_TYPES).filter((name) => !SECRET_OPTIONS.includes(name));
-  const isSecret = (given: string): boolean => !shown.some((name) => name.toLowerCase() === decodeURIComponent(given).toLowerCase());
+  const isSecret = (given: string): boolean =>
+    !shown.some((name) => name.toLowerCase() === decodeURIComponent(given).toLowerCase());
   return uri
     .replace(/^([^/]+\/\/[^:/?@]*:)[^/?@]*@/, `$1${REDACTED}@`)
     .replace(/\?.*/s, (query) =>

@@ -79,7 +79,8 @@ export class GridFSBucket {
     return openReadStream(
       this.#store,
       async (timeLeft) =>
-        (await this.#store.files.findOne({ filename }, { ...position, ...timeLeft() })) ?? fileNotFound(filename), range,
+        (await this.#store.files.findOne({ filename }, { ...position, ...timeLeft() })) ?? fileNotFound(filename),
+      range,
     );
   }
 

@@ -44,7 +44,13 @@ interface Timed {
   timeoutMS?: number;
 }
 
-const SESSION_OPTION_NAMES = ['causalConsistency', 'snapshot', 'snapshotTime', 'defaultTransactionOptions', 'defaultTimeoutMS'];
+const SESSION_OPTION_NAMES = [
+  'causalConsistency',
+  'snapshot',
+  'snapshotTime',
+  'defaultTransactionOptions',
+  'defaultTimeoutMS',
+];
 const TRANSACTION_OPTION_NAMES = ['readConcern', 'writeConcern', 'readPreference', 'maxCommitTimeMS'];
 
 /** How long `withTransaction` keeps trying when it has no `timeoutMS`. */

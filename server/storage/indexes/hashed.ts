@@ -17,12 +17,10 @@ export function hashOf(value: Value, collator: Collator | undefined): bigint {
 
 export const hashedIndex: IndexKind = {
   define({ spec, keyPattern, collator, sparse, refuse }) {
-    const columns = keyPattern
-      .entries()
-      .map(([path, order]): IndexColumn => ({
-        ...valueColumn(path, order, collator),
-        holds: order === 'hashed' ? 'hash' : 'value',
-      }));
+    const columns = keyPattern.entries().map(([path, order]): IndexColumn => ({
+      ...valueColumn(path, order, collator),
+      holds: order === 'hashed' ? 'hash' : 'value',
+    }));
     if (columns.filter(({ holds }) => holds === 'hash').length > 1) {
       refuse('an index may have only one hashed field', SEVERAL_HASHED_FIELDS);
     }

@@ -103,7 +103,9 @@ const mergeObjects: Operator = (argument, compiler, name) => {
 export const isFieldShorthand = (argument: Value): boolean => !(argument instanceof Doc) || isOperatorCall(argument);
 
 const getField: Operator = (argument, compiler, name) => {
-  const spec = isFieldShorthand(argument) ? { field: argument, input: '$$CURRENT' } : readNamedArguments(argument, name, GET_FIELD);
+  const spec = isFieldShorthand(argument)
+    ? { field: argument, input: '$$CURRENT' }
+    : readNamedArguments(argument, name, GET_FIELD);
   const field = compiler.compile(spec.field);
   const input = compiler.compile(spec.input);
   return (root) => {
