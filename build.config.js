@@ -56,7 +56,7 @@ function withVendoredPaths(text, file) {
   return VENDORED.reduce((code, name) => code.replaceAll(`"${name}"`, `require.resolve("${located(name)}")`), text);
 }
 
-/** Our own code stays readable in stack traces. */
+/** Our own code keeps its names, for stack traces. */
 function isMostlyThirdParty(inputs, bytes) {
   const foreign = Object.entries(inputs).filter(([input]) => input.includes('node_modules/'));
   return foreign.reduce((sum, [, { bytesInOutput }]) => sum + bytesInOutput, 0) > bytes / 2;
@@ -66,10 +66,10 @@ async function writeChunks() {
   const external = Object.keys({ ...MANIFEST.dependencies, ...MANIFEST.peerDependencies });
   const { files, metafile } = await buildChunks({ ...ENTRIES, bin: COMMAND }, { target: TARGET, external });
   for (const { name, code, inputs = {} } of files) {
-    let text = withVendoredPaths(code, name);
-    if (isMostlyThirdParty(inputs, text.length)) {
-      text = (await esbuild.transform(text, { format: 'cjs', target: TARGET, minify: true })).code;
-    }
+    // Without white space it loads a little sooner. Short lines keep Node.js from printing a whole chunk with an error.
+    const shrinking = isMostlyThirdParty(inputs, code.length) ? { format: 'cjs', minify: true } : { minifyWhitespace: true };
+    const options = { ...shrinking, target: TARGET, lineLimit: 160 };
+    const text = (await esbuild.transform(withVendoredPaths(code, name), options)).code;
     if (name === path.resolve(MANIFEST.bin.mongolet)) write(name, `#!/usr/bin/env node\n${text}`, { mode: 0o755 });
     else write(name, text);
   }

@@ -36,5 +36,8 @@ export const startFloor = (): Promise<Service> => startService(program('floor'))
 /** Runs a file of programs/ in a fresh process, and gives the JSON that it prints. */
 export async function runProgram<Figures>(name: string, args: string[] = [], flags: string[] = []): Promise<Figures> {
   const commandLine = [...process.execArgv, ...flags, program(name), ...args];
-  return JSON.parse((await promisify(execFile)(process.execPath, commandLine)).stdout);
+  const running = promisify(execFile)(process.execPath, commandLine);
+  const kill = (): boolean => running.child.kill();
+  process.once('exit', kill);
+  return JSON.parse((await running.finally(() => process.off('exit', kill))).stdout);
 }
