@@ -173,6 +173,7 @@ test('the history is bounded, and losing it is an error', async (t) => {
   await t.throwsAsync(c.watch([], { startAtOperationTime: new Timestamp({ t: 1, i: 1 }) }).next(), { code: 286 });
   const stream = c.watch([], { startAtOperationTime: operationTime, maxAwaitTimeMS: 1 });
   t.is((await drain(stream)).length, 1);
+  await c.insertOne({});
   engine.changes.shed();
   await t.throwsAsync(stream.next(), { code: 286 });
 });
