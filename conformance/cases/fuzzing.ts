@@ -27,6 +27,8 @@ export const fuzzingCases: Case[] = [
       'Thu Jan 01 1970 00:00:00 GMT+0000 (UTC)',
     ],
     [{ $indexOfArray: ['a', '$n'] }, fails(50809)],
+    [{ $setIntersection: [[1], 1, '$missing'] }, fails(17047)],
+    [{ $setUnion: [null, 1, '$missing'] }, null],
   ]),
   ...pipelines(TIED, [
     [
@@ -55,6 +57,11 @@ export const fuzzingCases: Case[] = [
     [[{ $fill: { partitionByFields: [null], output: { n: { value: 0 } } } }, { $count: 'n' }], [{ n: 3 }]],
     [[{ $unionWith: { coll: '<self>', pipeline: [null] } }, { $count: 'n' }], [{ n: 6 }]],
     [[{ $unionWith: { pipeline: [{ $documents: { $z: 1 } }] } }], fails(31325)],
+    [[{ $unwind: 'a\0b' }], fails(28818)],
+    [
+      [{ $densify: { field: 'k', range: { step: 3, bounds: [1, 5] } } }, { $match: { _id: null } }],
+      [{ k: decimal('4') }],
+    ],
   ]),
   ...pipelines(
     {
@@ -69,7 +76,22 @@ export const fuzzingCases: Case[] = [
     [{ $count: {}, window: { range: ['unbounded', 'current'] } }, [1, 2, 3], BY_K],
     [{ $count: {}, window: { range: ['current', 0] } }, [3, 2, 1], BY_K],
     [{ $sum: 1, window: { documents: ['$$z', 0] } }, fails(9)],
+    [{ $bottom: { sortBy: [], output: '$k' } }, fails(5788604)],
   ]),
+  ...windows(
+    {
+      documents: [
+        { _id: 1, n: decimal('1'), x: double(-Infinity) },
+        { _id: 2, n: 7, x: 1 },
+        { _id: 3, n: 4, x: 2 },
+      ],
+    },
+    [
+      [{ $covariancePop: ['$x', 0] }, Array(3).fill(double(-Infinity))],
+      [{ $covariancePop: ['$x', -1] }, Array(3).fill(double(-Infinity))],
+      [{ $covariancePop: [double(3.75), '$n'] }, Array(3).fill(decimal('0E+14'))],
+    ],
+  ),
   scenario('an index on one position of an array is parallel to another array', async ({ collection }) => {
     await collection.createIndex({ 'a.1': 1, b: 1 });
     await rejects(collection.insertOne({ a: [1, 2], b: [3] }), 171);

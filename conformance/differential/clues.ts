@@ -78,3 +78,18 @@ export function sortsByPartition(value: Value): boolean {
 export function hasEqualBounds(value: Value, name?: string): boolean {
   return name === 'bounds' && isArray(value) && valuesEqual(value[0], value[1]);
 }
+
+/** A constant that names no unit of time. */
+export const isBadUnit = (value: Value, name?: string): boolean =>
+  name === 'unit' &&
+  !(value instanceof Doc) &&
+  !(typeof value === 'string' && /^(\$.*|year|quarter|month|week|day|hour|minute|(milli)?second)$/.test(value));
+
+/** A positional projection whose filter has several conditions. */
+export function projectsOneOfSeveralMatches({ trial: { command } }: Outcome): boolean {
+  const projection = command.get('projection') ?? command.get('fields');
+  if (!(projection instanceof Doc) || !projection.keys.some((path) => path.endsWith('.$'))) return false;
+  return places(command.get('filter') ?? command.get('query') ?? null).some(
+    ({ node, name }) => (node instanceof Doc && node.size > 1) || (name === '$and' && isArray(node) && node.length > 1),
+  );
+}

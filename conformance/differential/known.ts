@@ -3,6 +3,7 @@ import { BSON_UNDEFINED, Binary, Doc, Double, Type, exactInt64, formatValue } fr
 import { isArray, isNaNValue, isNullish, isNumeric, valuesEqual, valuesIdentical } from '../../server/values/index.ts';
 import { codes, dataHolds, hasEqualBounds, holds, isDecimal, isFarDate, isPipeline, laterBy, near } from './clues.ts';
 import { regroups, sortsByPartition, sortsByPosition, startsBelowBounds, types, uses } from './clues.ts';
+import { isBadUnit, projectsOneOfSeveralMatches } from './clues.ts';
 import { places } from './tree.ts';
 import { NO_REPLY } from './trial.ts';
 import type { Outcome } from './trial.ts';
@@ -150,6 +151,15 @@ const CHANGED_SINCE: readonly Known[] = [
       uses(it, 'timezone unit startOfWeek') &&
       !uses(it, '$setWindowFields $densify'),
   ),
+  minimal(
+    'constant unit or zone is checked at once',
+    (it) =>
+      uses(it, '$dateDiff') && it.expectedCode > 0 && [9, 5439013].includes(it.actualCode) && holds(it, isBadUnit),
+  ),
+  minimal(
+    'order of conditions for a positional projection',
+    (it) => codes(it, 0, 0) && projectsOneOfSeveralMatches(it),
+  ),
   minimal('equal bounds of $densify', (it) => holds(it, hasEqualBounds)),
   minimal(
     'covariance of NaN',
@@ -213,6 +223,13 @@ const BUGS: readonly Known[] = [
       types(it, Type.Regex, Type.Regex) &&
       formatValue(it.difference!.expected).endsWith('//'),
   ),
+  minimal(
+    'rounding the least int wraps around',
+    (it) =>
+      uses(it, '$round') &&
+      types(it, Type.Int32, Type.Int64) &&
+      Number(it.difference!.expected) - Number(it.difference!.actual) === 2 ** 32,
+  ),
   minimal('decimal logarithm', (it) => uses(it, '$log') && types(it, Type.Decimal, Type.Decimal)),
   minimal('missing default of $zip', (it) => uses(it, 'defaults') && it.difference!.actual === null),
   minimal(
@@ -224,6 +241,10 @@ const BUGS: readonly Known[] = [
 ];
 
 const UNSPECIFIED: readonly Known[] = [
+  minimal(
+    'which of two indexes refuses a document',
+    (it) => it.trial.indexes.length > 1 && (codes(it, 11000, 171) || codes(it, 171, 11000)),
+  ),
   minimal(
     'which branch of $switch fails first',
     (it) => uses(it, '$switch') && it.trial.main.length === 0 && it.expectedCode > 0 && it.actualCode > 0,
@@ -293,6 +314,14 @@ const NOT_IMITATED: readonly Known[] = [
   obvious(
     'text of a function',
     (it) => uses(it, '$function mapReduce') && formatValue(it.difference!.actual).includes('function anonymous'),
+  ),
+  minimal('symbol through a script', (it) => uses(it, '$function') && types(it, Type.Symbol, Type.String)),
+  minimal(
+    'granularity of the greatest decimals',
+    (it) =>
+      uses(it, 'granularity') &&
+      types(it, Type.Decimal, Type.Decimal) &&
+      formatValue(it.difference!.expected).includes('E+6144'),
   ),
   minimal(
     'numeric field names in scripts',

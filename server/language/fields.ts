@@ -161,9 +161,10 @@ export function parseStageFields<F extends Fields>(argument: Value, fields: F, n
   return fail(Code.FailedToParse, `The ${name} stage specification must be an object, found ${typeName(argument)}`);
 }
 
-/** For the arrays in which MongoDB passes over a null. */
+/** For the arrays in which MongoDB passes over null and undefined. */
 export function skippingNulls<T>(array: Field<T>): Field<T> {
-  return (value, where) => array(isArray(value) ? value.filter((item) => item !== null) : value, where);
+  return (value, where) =>
+    array(isArray(value) ? value.filter((item) => item !== null && item !== BSON_UNDEFINED) : value, where);
 }
 
 /** A boolean for which a null is an error, and does not count as absent. */

@@ -85,6 +85,11 @@ export function compileArrayOperands(
 ): (root: Doc) => (readonly Value[])[] | null {
   const written = compileOperands(argument, compiler, name);
   const operands = commutative ? constantsLast(written) : written;
+  // MongoDB combines the constants up front, so a bad one fails even where another operand is null.
+  const constants = written.flatMap(({ constant }) => (constant ? Doc.of({ $literal: constant.value ?? null }) : []));
+  if (commutative && constants.length > 1 && constants.length < written.length) {
+    compiler.compile(Doc.of({ [name]: constants }));
+  }
   return (root) => {
     const arrays: (readonly Value[])[] = [];
     for (const operand of operands) {

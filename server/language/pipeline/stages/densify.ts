@@ -174,7 +174,9 @@ function* densify(
       partitions.set(key, partition);
       partition.key = key;
       yield* fill(partition, upper !== undefined && compareValues(upper, position) < 0 ? upper : position, false);
-      if (compareValues(partition.due, position) === 0) partition.due = after(position);
+      // Of several documents on the lower bound, the last gives its numeric type to the values that follow.
+      const isOnLower = lower !== undefined && compareValues(lower, position) === 0;
+      if (isOnLower || compareValues(partition.due, position) === 0) partition.due = after(position);
     }
     yield doc;
   }

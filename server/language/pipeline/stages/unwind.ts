@@ -95,10 +95,10 @@ export const unwindStage: StageDefinition = {
   compile(argument) {
     const { path, preserve, index } = readOptions(argument);
     if (path === '') fail(NO_PATH, 'no path specified to $unwind stage');
-    if (path.includes('\0')) fail(NULL_BYTE_IN_PATH, "$unwind's path cannot contain a null byte");
     if (!path.startsWith('$')) {
       fail(PATH_WITHOUT_DOLLAR, `path option to $unwind stage should be prefixed with a '$': ${path}`);
     }
+    if (path.includes('\0')) fail(NULL_BYTE_IN_PATH, "$unwind's path cannot contain a null byte");
     return new Unwind(parseFieldPath(path.slice(1)), preserve, index === undefined ? undefined : parseFieldPath(index));
   },
 };

@@ -28,6 +28,8 @@ import { SlidingAverage, SlidingExtreme, SlidingSum, slide } from './sliding.ts'
 import type { Sliding } from './sliding.ts';
 import { SlidingCovariance, SlidingDeviation } from './statistics.ts';
 
+const SORT_IS_ARRAY = 5788604;
+
 const SCALER = plainArguments(['input'], ['min', 'max']);
 
 /** Feeds a `$group` accumulator, and starts it afresh whenever the window's start has moved. */
@@ -66,6 +68,15 @@ function accumulating(createSliding?: (collator: Collator | undefined) => Slidin
     return slide(window, compileExpression(argument, context), () => createSliding(context.collator));
   };
 }
+
+/** Unlike `$group`, a window does not take an array for the document `sortBy`. */
+const sortedEnd: WindowOperator = (call) => {
+  const compiled = accumulating()(call);
+  if (call.argument instanceof Doc && isArray(call.argument.get('sortBy'))) {
+    fail(SORT_IS_ARRAY, `The sortBy of ${call.name} must be an object`);
+  }
+  return compiled;
+};
 
 const sum = accumulating(() => new SlidingSum());
 
@@ -151,8 +162,8 @@ const minMaxScaler: WindowOperator = (call) => {
 export const aggregateFunctions: Readonly<Record<string, WindowOperator>> = {
   $addToSet: distinct,
   $avg: accumulating(() => new SlidingAverage()),
-  $bottom: accumulating(),
-  $bottomN: accumulating(),
+  $bottom: sortedEnd,
+  $bottomN: sortedEnd,
   $concatArrays: accumulating(),
   $count: count,
   $covariancePop: covariance(0),
@@ -173,6 +184,6 @@ export const aggregateFunctions: Readonly<Record<string, WindowOperator>> = {
   $stdDevPop: accumulating(() => new SlidingDeviation(0)),
   $stdDevSamp: accumulating(() => new SlidingDeviation(1)),
   $sum: sum,
-  $top: accumulating(),
-  $topN: accumulating(),
+  $top: sortedEnd,
+  $topN: sortedEnd,
 };

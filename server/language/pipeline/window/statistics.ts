@@ -1,6 +1,7 @@
 // Welford's updates for variance and covariance, which can also be run backwards.
 import {
   Double,
+  add,
   divide,
   isArray,
   isFiniteNumber,
@@ -68,7 +69,7 @@ function isNumericPair(value: MaybeValue): value is readonly [Numeric, Numeric] 
 
 const distanceFromMean = (value: Numeric, sum: SlidingSum): Numeric => subtract(value, sum.mean() ?? 0);
 
-/** Skips whatever is not a pair of numbers. A pair with an infinity or NaN does not count, but taints the result. */
+/** Skips whatever is not a pair of numbers. A pair with an infinity or NaN does not count, but its sum taints the result. */
 export class SlidingCovariance implements Sliding {
   private xs = new SlidingSum();
   private ys = new SlidingSum();
@@ -84,12 +85,12 @@ export class SlidingCovariance implements Sliding {
     if (pair.some(isNaNValue)) {
       this.nans++;
     } else if (!pair.every(isFiniteNumber)) {
-      this.products.add(multiply(x, y));
+      this.products.add(add(x, y));
     } else {
       const xDistance = distanceFromMean(x, this.xs);
       this.xs.add(x);
       this.ys.add(y);
-      this.products.add(multiply(xDistance, distanceFromMean(y, this.ys)));
+      if (this.xs.count > 1) this.products.add(multiply(xDistance, distanceFromMean(y, this.ys)));
     }
   }
 
@@ -99,7 +100,7 @@ export class SlidingCovariance implements Sliding {
     if (pair.some(isNaNValue)) {
       this.nans--;
     } else if (!pair.every(isFiniteNumber)) {
-      this.products.remove(multiply(x, y));
+      this.products.remove(add(x, y));
     } else if (this.xs.count === 1) {
       this.xs = new SlidingSum();
       this.ys = new SlidingSum();
