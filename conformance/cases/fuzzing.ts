@@ -28,6 +28,9 @@ export const fuzzingCases: Case[] = [
     ],
     [{ $indexOfArray: ['a', '$n'] }, fails(50809)],
     [{ $setIntersection: [[1], 1, '$missing'] }, fails(17047)],
+    [{ $concat: ['$missing', 'a', 1] }, fails(16702)],
+    [{ $concat: ['$missing', 1] }, null],
+    [{ $concatArrays: ['$missing', [1], 1] }, fails(28664)],
     [{ $setUnion: [null, 1, '$missing'] }, null],
   ]),
   ...pipelines(TIED, [
@@ -108,6 +111,10 @@ export const fuzzingCases: Case[] = [
     await collection.createIndex({ 'a.0': 1 });
     await collection.insertOne({ _id: 1 });
     same(await collection.distinct('a.0'), []);
+  }),
+  scenario("an update's pipeline takes the operands of a union as written", async ({ collection }) => {
+    await collection.insertOne({ _id: 1 });
+    await rejects(collection.updateOne({}, [{ $set: { b: { $setUnion: ['text', '$missing'] } } }]), 17043);
   }),
   scenario("a bad constant in an update's pipeline fails only on a match", async ({ collection }) => {
     const update = [{ $set: { b: { $abs: 'text' } } }];

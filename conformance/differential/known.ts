@@ -1,9 +1,25 @@
 // Where Mongolet differs from MongoDB 6.0.5 for a known reason. docs/fuzzing.md gives the evidence for each row.
 import { BSON_UNDEFINED, Binary, Doc, Double, Type, exactInt64, formatValue } from '../../server/values/index.ts';
-import { isArray, isNaNValue, isNullish, isNumeric, valuesEqual, valuesIdentical } from '../../server/values/index.ts';
+import {
+  compareValues,
+  isArray,
+  isNaNValue,
+  isNullish,
+  isNumeric,
+  valuesEqual,
+  valuesIdentical,
+} from '../../server/values/index.ts';
 import { codes, dataHolds, hasEqualBounds, holds, isDecimal, isFarDate, isPipeline, laterBy, near } from './clues.ts';
-import { regroups, sortsByPartition, sortsByPosition, startsBelowBounds, types, uses } from './clues.ts';
-import { isBadUnit, projectsOneOfSeveralMatches } from './clues.ts';
+import {
+  isBadUnit,
+  projectsOneOfSeveralMatches,
+  regroups,
+  sortsByPartition,
+  sortsByPosition,
+  startsBelowBounds,
+  types,
+  uses,
+} from './clues.ts';
 import { places } from './tree.ts';
 import { NO_REPLY } from './trial.ts';
 import type { Outcome } from './trial.ts';
@@ -206,6 +222,17 @@ const BUGS: readonly Known[] = [
   obvious('$densify below its bounds', (it) => codes(it, 0, 0) && startsBelowBounds(it)),
   minimal('$densify below its bounds', startsBelowBounds),
   minimal(
+    '$densify by months below its bounds',
+    (it) =>
+      uses(it, '$densify') &&
+      holds(it, (value, name) => name === 'unit' && ['month', 'quarter', 'year'].includes(String(value))) &&
+      types(it, Type.Date, Type.Date) &&
+      holds(
+        it,
+        (value, name) => name === 'bounds' && isArray(value) && compareValues(it.difference!.expected, value[0]) < 0,
+      ),
+  ),
+  minimal(
     '$elemMatch is rewritten wrongly',
     (it) => codes(it, 2, 0) && uses(it, '$elemMatch') && it.messages[0].includes('unknown top level operator'),
   ),
@@ -314,6 +341,13 @@ const NOT_IMITATED: readonly Known[] = [
   obvious(
     'text of a function',
     (it) => uses(it, '$function mapReduce') && formatValue(it.difference!.actual).includes('function anonymous'),
+  ),
+  minimal(
+    'path in partitionByFields of $fill',
+    (it) =>
+      it.expectedCode === 16412 &&
+      uses(it, '$fill') &&
+      holds(it, (value, name) => name === 'partitionByFields' && formatValue(value).includes('.')),
   ),
   minimal('symbol through a script', (it) => uses(it, '$function') && types(it, Type.Symbol, Type.String)),
   minimal(

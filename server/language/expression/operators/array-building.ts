@@ -36,7 +36,7 @@ const SORT_BY_CODES = { type: BAD_SORT_TYPE, direction: BAD_SORT_DIRECTION, patt
 const SORT_ARRAY = { notDocument: 2942500, unknown: 2942501, required: { input: 2942502, sortBy: 2942503 } };
 
 const concatArrays: Operator = (argument, compiler, name) => {
-  const readArrays = compileArrayOperands(argument, compiler, CONCAT_NOT_ARRAY, name);
+  const readArrays = compileArrayOperands(argument, compiler, CONCAT_NOT_ARRAY, name, 'associative');
   const steps = new StepCounter(compiler.context.runtime);
   return (root) => {
     const arrays = readArrays(root);

@@ -47,7 +47,7 @@ const isSubset = (items: Items, superset: Items, collator: Collator | undefined)
 /** The manual leaves the order of a union or an intersection open, but MongoDB's come out sorted. */
 function combining(code: number, combine: (arrays: Items[], collator: Collator | undefined) => Items): Operator {
   return (argument, compiler, name) => {
-    const readArrays = compileArrayOperands(argument, compiler, code, name, true);
+    const readArrays = compileArrayOperands(argument, compiler, code, name, 'commutative');
     const { collator, runtime } = compiler.context;
     const steps = new StepCounter(runtime);
     return (root) => {

@@ -6,7 +6,7 @@ import { unitsAt } from '../../code-points.ts';
 import { coerceToString } from '../coercion.ts';
 import { ELEMENT_BYTES, checkMemory, checkStringBytes, checkStringLength } from '../limits.ts';
 import { readNamedArguments } from '../named-arguments.ts';
-import { nullableString, stringOperand } from '../operands.ts';
+import { checkConstantRuns, nullableString, stringOperand } from '../operands.ts';
 import { binary, compileOperands, unary } from '../operator.ts';
 import type { Operator, Operators } from '../operator.ts';
 import { readSetting, setting } from '../settings.ts';
@@ -23,6 +23,7 @@ const REPLACEMENT_NOT_A_STRING = 10503902;
 
 const $concat: Operator = (argument, compiler, name) => {
   const operands = compileOperands(argument, compiler, name);
+  checkConstantRuns(operands, compiler, name);
   return (root) => {
     let text = '';
     for (const operand of operands) {
