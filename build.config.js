@@ -67,7 +67,9 @@ async function writeChunks() {
   const { files, metafile } = await buildChunks({ ...ENTRIES, bin: COMMAND }, { target: TARGET, external });
   for (const { name, code, inputs = {} } of files) {
     // Without white space it loads a little sooner. Short lines keep Node.js from printing a whole chunk with an error.
-    const shrinking = isMostlyThirdParty(inputs, code.length) ? { format: 'cjs', minify: true } : { minifyWhitespace: true };
+    const shrinking = isMostlyThirdParty(inputs, code.length)
+      ? { format: 'cjs', minify: true }
+      : { minifyWhitespace: true };
     const options = { ...shrinking, target: TARGET, lineLimit: 160 };
     const text = (await esbuild.transform(withVendoredPaths(code, name), options)).code;
     if (name === path.resolve(MANIFEST.bin.mongolet)) write(name, `#!/usr/bin/env node\n${text}`, { mode: 0o755 });
