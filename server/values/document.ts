@@ -117,6 +117,8 @@ export abstract class Doc {
   }
 }
 
+export const isDoc = (value: MaybeValue): value is Doc => value instanceof Doc;
+
 class NarrowDoc extends Doc {
   constructor(
     shape: Shape,

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type * as Snowball from 'snowball-stemmers';
+import { load } from '../../../driver/wire/load.ts';
 import { stopWordsOf } from './stop-words.ts';
 
 const NAMES_BY_CODE = {
@@ -40,9 +40,7 @@ export class Language {
     if (this === NO_LANGUAGE || word.length > MAX_STEMMED_LENGTH) return word;
     let stem = this.stems.get(word);
     if (stem === undefined) {
-      this.stemmer ??= (createRequire(import.meta.filename)('snowball-stemmers') as typeof Snowball).newStemmer(
-        this.name,
-      );
+      this.stemmer ??= load<typeof Snowball>('snowball-stemmers').newStemmer(this.name);
       if (this.stems.size >= MAX_CACHED_STEMS) this.stems.clear();
       this.stems.set(word, (stem = this.stemmer.stem(word)));
     }
